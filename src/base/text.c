@@ -1,0 +1,120 @@
+/*
+ * text.c
+ *		Conversions between UTF-8 and the database's encoding.
+ */
+#include "postgres.h"
+
+#include "catalog/namespace.h"
+#include "fmgr.h"
+#include "lib/stringinfo.h"
+#include "mb/pg_wchar.h"
+#include "utils/builtins.h"
+
+#include "base/text.h"
+
+#define MESSAGE_TEXT_BYTES 200
+
+Text
+text_from_server(const char *data, size_t length)
+{
+	const char *converted;
+
+	if (GetDatabaseEncoding() == PG_UTF8)
+		return (Text){data, (uint32) length};
+	converted = pg_server_to_any(data, (int) length, PG_UTF8);
+	return converted == data ? (Text){data, (uint32) length} : text_of(converted);
+}
+
+Text
+text_from_datum(Datum datum)
+{
+	text *value = DatumGetTextPP(datum);
+
+	return text_from_server(VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value));
+}
+
+char *
+string_from_datum(Datum datum)
+{
+	Text utf8 = text_from_datum(datum);
+
+	return pnstrdup(utf8.data, utf8.length);
+}
+
+Text
+text_to_server(Text utf8)
+{
+	const char *converted;
+
+	if (GetDatabaseEncoding() == PG_UTF8)
+		return utf8;
+	converted = pg_any_to_server(utf8.data, (int) utf8.length, PG_UTF8);
+	return converted == utf8.data ? utf8 : text_of(converted);
+}
+
+Datum
+text_to_datum(Text utf8)
+{
+	Text converted = text_to_server(utf8);
+
+	return PointerGetDatum(cstring_to_text_with_len(converted.data, (int) converted.length));
+}
+
+/* Appends one character in the database's encoding, or its escape if it has none there. */
+static void
+append_character(StringInfo out, const char *character, int length)
+{
+	int encoding = GetDatabaseEncoding();
+	unsigned char converted[MAX_CONVERSION_INPUT_LENGTH * MAX_CONVERSION_GROWTH + 1];
+	Oid conversion;
+
+	if (length == 1 || encoding == PG_UTF8 || encoding == PG_SQL_ASCII)
+	{
+		appendBinaryStringInfo(out, character, length);
+		return;
+	}
+	conversion = FindDefaultConversionProc(PG_UTF8, encoding);
+	if (OidIsValid(conversion) &&
+		pg_do_encoding_conversion_buf(conversion, PG_UTF8, encoding, (unsigned char *) character,
+									  length, converted, sizeof(converted), true) == length)
+		appendStringInfoString(out, (char *) converted);
+	else
+		appendStringInfo(out, "\\u%04X", utf8_to_unicode((const unsigned char *) character));
+}
+
+const char *
+text_for_message(Text utf8)
+{
+	StringInfoData out;
+	uint32 at = 0;
+
+	initStringInfo(&out);
+	while (at < utf8.length && at < MESSAGE_TEXT_BYTES)
+	{
+		int length = pg_encoding_verifymbchar(PG_UTF8, utf8.data + at, (int) (utf8.length - at));
+
+		if (length > 0)
+			append_character(&out, utf8.data + at, length);
+		else
+			appendStringInfoChar(&out, '?');
+		at += Max(length, 1);
+	}
+	if (at < utf8.length)
+		appendStringInfoString(&out, "...");
+	return out.data;
+}
+
+const char *
+for_message(const char *utf8)
+{
+	return text_for_message(text_of(utf8));
+}
+
+bool
+equal_ignoring_ascii_case(const char *a, const char *b)
+{
+	for (; pg_ascii_tolower(*a) == pg_ascii_tolower(*b); a++, b++)
+		if (*a == '\0')
+			return true;
+	return false;
+}

@@ -1,0 +1,55 @@
+/*
+ * text.h
+ *		UTF-8 text, and the border between it and the database's encoding.
+ *
+ * Everything inside graphq is UTF-8, so that what is stored means the same in
+ * any database. Text is converted as it comes in, and as it goes out in a row
+ * or a message.
+ */
+#ifndef GRAPHQ_TEXT_H
+#define GRAPHQ_TEXT_H
+
+/* Bytes that belong to someone else, with no closing NUL */
+typedef struct Text
+{
+	const char *data;
+	uint32 length;
+} Text;
+
+static inline Text
+text_of(const char *string)
+{
+	return (Text){string, (uint32) strlen(string)};
+}
+
+static inline bool
+text_equal(Text a, Text b)
+{
+	return a.length == b.length && memcmp(a.data, b.data, a.length) == 0;
+}
+
+/* Orders byte by byte. */
+static inline int
+text_compare(Text a, Text b)
+{
+	int order = memcmp(a.data, b.data, Min(a.length, b.length));
+
+	return order != 0 ? order : (a.length > b.length) - (a.length < b.length);
+}
+
+/* In. The result of the first two may point into their argument. */
+extern Text text_from_server(const char *data, size_t length);
+extern Text text_from_datum(Datum datum);
+extern char *string_from_datum(Datum datum);
+
+/* Out. A character that the database's encoding lacks is an error. */
+extern Text text_to_server(Text utf8);
+extern Datum text_to_datum(Text utf8);
+
+/* Out, for a message: cut short if long, and never an error of its own. */
+extern const char *text_for_message(Text utf8);
+extern const char *for_message(const char *utf8);
+
+extern bool equal_ignoring_ascii_case(const char *a, const char *b);
+
+#endif

@@ -1,0 +1,2 @@
+\echo Use "CREATE EXTENSION graphq" to load this file. \quit
+

@@ -107,6 +107,22 @@ typedef struct GraphQuery
 	int64 max;
 } GraphQuery;
 
+/*
+ * tree.c. A new tree takes over the trees and lists it is made from, and may
+ * change them. One deeper than QUERY_MAX_DEPTH is an error.
+ */
+extern Operand *make_operand(OperandKind kind, const char *text);
+extern Condition *make_test_condition(ConditionKind kind, List *operands);
+extern Condition *make_not_condition(Condition *child);
+extern Condition *make_binary_condition(ConditionKind kind, Condition *left, Condition *right);
+extern GraphQuery *make_name_query(const char *name);
+extern GraphQuery *make_keys_query(const char *name, List *keys);
+extern GraphQuery *make_filter_query(const char *name, Condition *condition);
+extern GraphQuery *make_unary_query(QueryKind kind, GraphQuery *child);
+extern GraphQuery *make_binary_query(QueryKind kind, GraphQuery *left, GraphQuery *right);
+extern GraphQuery *make_repeat_query(GraphQuery *child, int64 min, int64 max);
+extern int query_deeper(int depth);
+
 /* parse.c */
 extern GraphQuery *query_parse(const char *source, size_t length);
 
@@ -118,5 +134,6 @@ extern char *query_to_string(const GraphQuery *query);
 /* datum.c */
 extern GraphQuery *query_from_datum(Datum datum);
 extern Datum query_to_datum(const GraphQuery *query);
+extern char *query_datum_to_server(Datum datum);
 
 #endif

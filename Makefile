@@ -1,23 +1,71 @@
 EXTENSION = graphq
-VERSION = 1.0
+EXTVERSION = 1.0
 
 MODULE_big = graphq
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))
-DATA_built = graphq--$(VERSION).sql
+DATA_built = graphq--$(EXTVERSION).sql
+EXTRA_CLEAN = $(OBJS:.o=.d)
 
-PG_CPPFLAGS = -Isrc
-SHLIB_LINK = -llmdb -Wl,-Bsymbolic
+PG_CPPFLAGS = -Isrc -MMD -MP
 PG_CFLAGS = -fno-semantic-interposition
+SHLIB_LINK = -llmdb -Wl,-Bsymbolic
 
 REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))
+REGRESS_OPTS = --load-extension=graphq --encoding=UTF8 --no-locale
+ISOLATION = $(basename $(notdir $(sort $(wildcard test/specs/*.spec))))
+ISOLATION_OPTS = --load-extension=graphq --encoding=UTF8 --no-locale --inputdir=test
 
 # The hot loops gain nothing from JIT inlining, and bitcode would need clang.
 override with_llvm = no
-override autodepend = yes
 
 PG_CONFIG ?= pg_config
-PGXS := $(shell $(PG_CONFIG) --pgxs)
-include $(PGXS)
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
 
-graphq--$(VERSION).sql: $(sort $(wildcard src/sql/*.sql))
+ifdef PGXS
+include $(PGXS)
+else
+all install installcheck clean:
+	@echo "$(PG_CONFIG) gives no PGXS: install postgresql-server-dev-15, or run make demo" >&2; exit 1
+endif
+
+# Not PGXS's autodepend, whose files clash for sources of one name in two folders.
+$(OBJS): Makefile
+-include $(OBJS:.o=.d)
+
+$(DATA_built): $(sort $(wildcard src/sql/*.sql))
 	cat $^ > $@
+
+# The targets below install the packages they lack, and run a private copy of PostgreSQL.
+#
+#   make demo, make psql     the example graph: a few queries, or a prompt
+#   make test ONLY='a b'     the tests, or those with one of these words in their name
+#   make bench ONLY='a b'    the benchmark, or these sections and workloads; DEV=1 uses make dev's server
+#   make dev                 starts a server that stays, or reinstalls into it; RESET=1 drops its graphs
+#   make dev-stop            stops and deletes that server
+#   make lint
+
+PYTHON3 = /usr/bin/python3
+
+.PHONY: packages demo psql test bench dev dev-stop lint
+
+packages:
+	@tools/packages.sh
+
+demo psql: packages
+	@exec $(PYTHON3) -m tools.demo $@
+
+test: packages
+	@exec $(PYTHON3) -m test.run $(ONLY)
+
+bench: packages
+	@exec $(PYTHON3) -m bench.run $(if $(DEV),--dev) $(ONLY)
+
+dev: packages
+	@$(PYTHON3) -m tools.dev $(if $(RESET),reset,start)
+
+dev-stop:
+	@$(PYTHON3) -m tools.dev stop
+
+lint:
+	@tools/packages.sh --lint
+	@tools/lint.sh

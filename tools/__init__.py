@@ -1,0 +1,1 @@
+"""Set-up shared by the demo, the tests and the benchmark."""

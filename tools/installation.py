@@ -1,0 +1,78 @@
+"""A private copy of PostgreSQL, in a temporary directory, with graphq installed in it.
+
+PostgreSQL finds its libraries and shared files relative to its executable, so a copy that
+keeps the layout is a whole installation, and one that needs no root to write to.
+"""
+
+import functools
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+BUILD = CHECKOUT / "build"
+DEBIAN_PG_CONFIG = "/usr/lib/postgresql/15/bin/pg_config"
+PG_CONFIG = os.environ.get("PG_CONFIG") or shutil.which(DEBIAN_PG_CONFIG) or "pg_config"
+
+
+@functools.cache
+def system_directory(option: str) -> Path:
+    return Path(subprocess.check_output([PG_CONFIG, option], text=True).strip())
+
+
+def make_command(*arguments: str) -> list[str]:
+    """A make in the checkout, free of the options of any make that started this program."""
+    return ["env", "-u", "MAKEFLAGS", "-u", "MAKELEVEL",
+            "make", "-s", "-C", str(CHECKOUT), f"PG_CONFIG={PG_CONFIG}", *arguments]
+
+
+class Installation:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+
+    @classmethod
+    def create(cls) -> "Installation":
+        """Copies the system's PostgreSQL, less any graphq that it has."""
+        self = cls(Path(tempfile.mkdtemp(prefix="graphq-")))
+        for option in ("--bindir", "--pkglibdir", "--sharedir"):
+            shutil.copytree(system_directory(option), self.directory(option),
+                            ignore=shutil.ignore_patterns("graphq*"), dirs_exist_ok=True)
+        return self
+
+    def directory(self, option: str) -> Path:
+        """The copy of the directory that this option of pg_config names."""
+        return self.root / "install" / system_directory(option).relative_to("/")
+
+    def program(self, name: str) -> str:
+        return str(self.directory("--bindir") / name)
+
+    def install_extension(self) -> None:
+        """Builds graphq and installs it here, readable by whichever user runs the server."""
+        print("Building graphq", flush=True)
+        target = self.root / "install"
+        if subprocess.call(make_command(f"-j{os.cpu_count()}", "install", f"DESTDIR={target}")):
+            sys.exit("The build failed.")
+        self.root.chmod(0o755)
+        subprocess.check_call(["chmod", "-R", "a+rX", target])
+
+    def remove(self) -> None:
+        shutil.rmtree(self.root)
+
+
+@contextmanager
+def temporary_installation() -> Iterator[Installation]:
+    """An installation with graphq in it, removed at the end, even after a signal."""
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    installation = Installation.create()
+    try:
+        installation.install_extension()
+        yield installation
+    finally:
+        installation.remove()

@@ -1,0 +1,46 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that the build and the tests lack; with --lint, the linters too.
+set -euo pipefail
+
+wanted=(gcc libc6-dev liblmdb-dev python3 python3-psycopg)
+# Whoever sets PG_CONFIG brings their own PostgreSQL.
+[[ -n ${PG_CONFIG:-} ]] || wanted+=(postgresql-15 postgresql-server-dev-15)
+[[ ${1:-} != --lint ]] || wanted+=(clang-format clang-tidy flake8 mypy shellcheck)
+
+if ! command -v dpkg-query >/dev/null; then
+	echo "This is not Debian. Going on as if the equivalents of these were installed: ${wanted[*]}"
+	exit 0
+fi
+
+missing=()
+for package in "${wanted[@]}"; do
+	status=$(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null || true)
+	grep -qx installed <<<"$status" || missing+=("$package")
+done
+((${#missing[@]})) || exit 0
+
+echo "Installing missing Debian packages: ${missing[*]}"
+as_root=()
+if ((EUID != 0)); then
+	as_root=(sudo)
+	if ! command -v sudo >/dev/null || ! sudo true; then
+		echo "That needs root, and sudo is not available. Run this as root, then try again:" >&2
+		echo "    apt-get update && apt-get install ${missing[*]}" >&2
+		exit 1
+	fi
+fi
+
+apt_install() {
+	"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+		apt-get install -y -qq --no-install-recommends "$@"
+}
+
+"${as_root[@]}" apt-get update -qq
+if [[ " ${missing[*]} " == *" postgresql-15 "* ]]; then
+	# The server's package would create and start a cluster, unless told not to.
+	apt_install postgresql-common
+	setting=/etc/postgresql-common/createcluster.d/graphq.conf
+	trap '"${as_root[@]}" rm -f "$setting"' EXIT
+	"${as_root[@]}" install -D -m 644 /dev/stdin "$setting" <<<'create_main_cluster = false'
+fi
+apt_install "${missing[@]}"

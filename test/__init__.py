@@ -1,0 +1,1 @@
+"""The tests that pg_regress cannot do. Run them with make test."""

@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Runs every linter, and fails at the end if any of them found something.
+set -uo pipefail
+cd "$(dirname "$0")/.." || exit
+
+headers=$("${PG_CONFIG:-/usr/lib/postgresql/15/bin/pg_config}" --includedir-server) || exit
+status=0
+
+check() {
+	echo "lint: $1"
+	"$@" || status=1
+}
+
+# shellcheck disable=SC2317  # called through check
+clang_tidy() {
+	printf '%s\0' src/*/*.c |
+		xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- \
+			-Isrc -isystem "$headers" -D_GNU_SOURCE -fno-caret-diagnostics
+}
+
+check clang-format --dry-run --Werror src/*/*.[ch]
+check clang_tidy
+check flake8 bench test tools
+check mypy --strict --cache-dir=build/mypy bench tools
+check shellcheck .ci/run tools/*.sh
+exit "$status"

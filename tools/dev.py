@@ -22,7 +22,7 @@ def install_scripts(installation: Installation) -> list[str]:
     return [path.read_text() for path in sorted(extensions.glob("graphq--*.sql"))]
 
 
-def start(reset: bool) -> None:
+def start(reset: bool) -> Server:
     """Installs the present build and restarts. Tables stay; graphs go if the SQL has changed."""
     server = find_server()
     if server is None:
@@ -44,6 +44,7 @@ def start(reset: bool) -> None:
             connection.execute("DROP EXTENSION IF EXISTS graphq CASCADE")
         connection.execute("CREATE EXTENSION IF NOT EXISTS graphq")
     print("Connect with: . build/dev.env && psql\nThe log is build/dev/server/log")
+    return server
 
 
 def stop() -> None:

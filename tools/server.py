@@ -117,7 +117,7 @@ class Server:
             input=stdin, capture_output=True, encoding="utf-8", **owner)
         if result.returncode:
             raise RuntimeError(f"{program} failed:\n{result.stdout}{result.stderr}")
-        return result.stdout
+        return str(result.stdout)
 
     def psql_command(self, *arguments: str) -> list[str]:
         """A psql to run as the present user, in environment(), that stops at an error."""

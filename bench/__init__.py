@@ -1,0 +1,1 @@
+"""graphq beside plain SQL, on one server. Run it with make bench."""

@@ -1,0 +1,72 @@
+"""Loading the web graph, in a database of its own so that the sizes are of nothing else."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bench import data
+from bench.report import Report
+from bench.timing import connect_for_sql, once
+from bench.workloads import quote
+from tools.server import Connection, Server
+
+DATABASE = "bench_scratch"
+
+
+@contextmanager
+def scratch_database(server: Server) -> Iterator[Connection]:
+    with server.connect() as admin:
+        admin.execute(f"DROP DATABASE IF EXISTS {DATABASE} (FORCE)")
+        admin.execute(f"CREATE DATABASE {DATABASE}")
+        try:
+            with server.connect(DATABASE) as connection:
+                connection.execute("CREATE EXTENSION graphq")
+                yield connection
+        finally:
+            admin.execute(f"DROP DATABASE {DATABASE} (FORCE)")
+
+
+def extension_bytes(connection: Connection) -> int:
+    [(size,)] = connection.execute("""
+        SELECT sum(pg_total_relation_size(c.oid))
+        FROM pg_extension e
+        JOIN pg_depend d ON d.refclassid = 'pg_extension'::regclass AND d.refobjid = e.oid
+        JOIN pg_class c ON d.classid = 'pg_class'::regclass AND d.objid = c.oid
+        WHERE e.extname = 'graphq' AND d.deptype = 'e' AND c.relkind = 'r'""")
+    return int(size)
+
+
+def copy_table(server: Server) -> float:
+    """Makes web.link in the scratch database, and returns how long that took."""
+    file = server.directory / "web.copy"
+    with connect_for_sql(server) as source, connect_for_sql(server, DATABASE) as connection:
+        data.load_tables(server, source, "web")
+        source.execute(f"COPY web.link TO {quote(str(file))}")
+        connection.execute("CREATE SCHEMA web CREATE TABLE link (source int, target int)")
+        connection.execute("CHECKPOINT")
+        elapsed = once(connection, f"""
+            COPY web.link FROM {quote(str(file))};
+            ALTER TABLE web.link ADD PRIMARY KEY (source, target);
+            CREATE INDEX ON web.link (target, source)""")
+        connection.execute("VACUUM ANALYZE web.link")
+    file.unlink()
+    return elapsed
+
+
+def measure(server: Server, report: Report, connection: Connection) -> None:
+    """Leaves the table web.link and the graph web in the scratch database."""
+    report.table("Loading web", "table", "graphq", "ratio")
+    table_time = copy_table(server)
+    data.create_graph(connection, "web", data.LINKS)
+    connection.execute("CHECKPOINT")
+    graph_time = once(connection, "SELECT graph_insert('web', 'link', 'SELECT * FROM web.link')")
+
+    [(edges, stored, table_size)] = connection.execute("""
+        SELECT count(*), graph_count('web', 'link'), pg_total_relation_size('web.link')
+        FROM web.link""")
+    if stored != edges:
+        raise AssertionError(f"the graph has {stored} edges, and the table {edges}")
+    graph_size = extension_bytes(connection)
+    report.row("time (ms)", table_time, graph_time, graph_time / table_time)
+    report.row("bytes an edge", table_size / edges, graph_size / edges, graph_size / table_size)
+    report.at_most("loading web, times COPY and two indexes", graph_time / table_time, 0.5)
+    report.at_most("bytes an edge", graph_size / edges, 12)

@@ -1,0 +1,56 @@
+"""Times statements. Every time is in milliseconds."""
+
+import re
+import time
+from statistics import median
+
+from psycopg.pq import ExecStatus
+
+from tools.server import Connection, Server
+
+# Only the SQL side gets these.
+SQL_SETTINGS = {"work_mem": "256MB"}
+
+
+def connect_for_sql(server: Server, database: str = "postgres") -> Connection:
+    connection = server.connect(database)
+    for name, value in SQL_SETTINGS.items():
+        connection.execute(f"SET {name} = '{value}'")
+    return connection
+
+
+def once(connection: Connection, statement: str) -> float:
+    """Goes straight to libpq, since the driver's own work would blur short times."""
+    command = statement.encode()
+    start = time.perf_counter()
+    result = connection.pgconn.exec_(command)
+    elapsed = time.perf_counter() - start
+    if result.status not in (ExecStatus.COMMAND_OK, ExecStatus.TUPLES_OK):
+        raise RuntimeError(f"{statement}\n{result.error_message.decode()}")
+    return elapsed * 1000
+
+
+def warm(connection: Connection, statement: str) -> float:
+    """The median of 3 to 101 runs, as many as fit in a second, after one that is not counted."""
+    once(connection, statement)
+    times: list[float] = []
+    while len(times) < 3 or (len(times) < 101 and sum(times) < 1000):
+        times.append(once(connection, statement))
+    return median(times)
+
+
+def pgbench(server: Server, statement: str, database: str = "postgres", sql: bool = False) -> float:
+    """The mean latency of a prepared statement over one second."""
+    options = " ".join(f"-c {name}={value}" for name, value in SQL_SETTINGS.items() if sql)
+    output = server.run("pgbench", "--no-vacuum", "--protocol=prepared", "--time=1", "--file=-",
+                        f"dbname={database} options='{options}'", stdin=statement)
+    [rate] = re.findall(r"^tps = ([\d.]+)", output, re.MULTILINE)
+    return 1000 / float(rate)
+
+
+def latencies(server: Server, first: str, second: str, database: str = "postgres",
+              second_is_sql: bool = False) -> tuple[float, float]:
+    """The best of five runs of each, taken in turns so that noise falls on both alike."""
+    runs = [(pgbench(server, first, database), pgbench(server, second, database, second_is_sql))
+            for _ in range(5)]
+    return min(a for a, _ in runs), min(b for _, b in runs)

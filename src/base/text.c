@@ -110,6 +110,13 @@ for_message(const char *utf8)
 	return text_for_message(text_of(utf8));
 }
 
+/* Is it UTF-8, with no U+0000? */
+bool
+text_is_valid(Text utf8)
+{
+	return pg_encoding_verifymbstr(PG_UTF8, utf8.data, (int) utf8.length) == (int) utf8.length;
+}
+
 bool
 equal_ignoring_ascii_case(const char *a, const char *b)
 {

@@ -50,6 +50,7 @@ extern Datum text_to_datum(Text utf8);
 extern const char *text_for_message(Text utf8);
 extern const char *for_message(const char *utf8);
 
+extern bool text_is_valid(Text utf8);
 extern bool equal_ignoring_ascii_case(const char *a, const char *b);
 
 #endif

@@ -1,0 +1,10 @@
+/*
+ * attempt.h
+ *		Runs something that may turn out to be wrong, where that is an answer and no error.
+ */
+#ifndef GRAPHQ_ATTEMPT_H
+#define GRAPHQ_ATTEMPT_H
+
+extern ErrorData *attempt(void (*run)(void *argument), void *argument);
+
+#endif

@@ -1,0 +1,95 @@
+/*
+ * budget.c
+ *		The memory of one call, counted against graphq.memory_limit.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+
+#include "base/budget.h"
+
+int graphq_memory_limit = 1024 * 1024;
+
+/* Makes a budget that lives, with all it allocates, in the current context. */
+Budget *
+budget_create(void)
+{
+	Budget *budget = palloc0(sizeof(Budget));
+
+	budget->context = CurrentMemoryContext;
+	budget->limit = (size_t) graphq_memory_limit * 1024;
+	return budget;
+}
+
+/* For bookkeeping that a low limit must not stop, or a graph could not even be dropped */
+Budget *
+budget_without_limit(void)
+{
+	Budget *budget = budget_create();
+
+	budget->limit = SIZE_MAX / 2;
+	return budget;
+}
+
+static pg_noinline void
+make_room(Budget *budget, size_t size)
+{
+	if (budget->reclaim != NULL)
+		budget->reclaim(budget->reclaim_argument);
+	if (budget->used + size > budget->limit)
+		ereport(ERROR, errcode(ERRCODE_OUT_OF_MEMORY),
+				errmsg("call needs more memory than graphq.memory_limit (%zu kB)",
+					   budget->limit / 1024),
+				errhint("Narrow the query, or raise graphq.memory_limit."));
+}
+
+/* Raises the error unless there is room for so many more bytes, which may be held elsewhere. */
+void
+budget_require(Budget *budget, size_t size)
+{
+	if (unlikely(budget->used + size > budget->limit))
+		make_room(budget, size);
+}
+
+void *
+budget_alloc(Budget *budget, size_t size)
+{
+	void *pointer;
+
+	budget_require(budget, size);
+	pointer = MemoryContextAllocHuge(budget->context, size);
+	budget->used += GetMemoryChunkSpace(pointer);
+	return pointer;
+}
+
+void *
+budget_alloc0(Budget *budget, size_t size)
+{
+	return memset(budget_alloc(budget, size), 0, size);
+}
+
+/* The pointer may be NULL. */
+void *
+budget_resize(Budget *budget, void *pointer, size_t size)
+{
+	size_t before;
+
+	if (pointer == NULL)
+		return budget_alloc(budget, size);
+	before = GetMemoryChunkSpace(pointer);
+	if (size > before)
+		budget_require(budget, size - before);
+	pointer = repalloc_huge(pointer, size);
+	budget->used += GetMemoryChunkSpace(pointer) - before;
+	return pointer;
+}
+
+/* The pointer may be NULL. */
+void
+budget_free(Budget *budget, void *pointer)
+{
+	if (pointer == NULL)
+		return;
+	budget->used -= GetMemoryChunkSpace(pointer);
+	pfree(pointer);
+}

@@ -1,0 +1,50 @@
+/*
+ * compat.h
+ *		What differs between PostgreSQL 15 and later major versions.
+ */
+#ifndef GRAPHQ_COMPAT_H
+#define GRAPHQ_COMPAT_H
+
+#include "common/jsonapi.h"
+#include "mb/pg_wchar.h"
+
+#if PG_VERSION_NUM < 150000
+#error "graphq needs PostgreSQL 15 or later"
+#endif
+
+#ifdef WORDS_BIGENDIAN
+#error "graphq reads its little-endian layers in place, so it needs a little-endian processor"
+#endif
+
+static inline JsonLexContext *
+compat_json_lexer(const char *utf8, uint32 length)
+{
+#if PG_VERSION_NUM >= 170000
+	return makeJsonLexContextCstringLen(NULL, utf8, length, PG_UTF8, false);
+#else
+	return makeJsonLexContextCstringLen(unconstify(char *, utf8), (int) length, PG_UTF8, false);
+#endif
+}
+
+#if PG_VERSION_NUM >= 170000
+#define compat_array_length(expression) estimate_array_length(NULL, expression)
+#else
+#define compat_array_length(expression) estimate_array_length(expression)
+#endif
+
+#if PG_VERSION_NUM >= 160000
+#define compat_database_aclcheck(oid, role, mode)                                                  \
+	object_aclcheck(DatabaseRelationId, oid, role, mode)
+#define compat_schema_aclcheck(oid, role, mode)                                                    \
+	object_aclcheck(NamespaceRelationId, oid, role, mode)
+#define compat_parse_type(text, type, modifier) parseTypeString(text, type, modifier, NULL)
+#define compat_function_aclcheck(oid, role, mode)                                                  \
+	object_aclcheck(ProcedureRelationId, oid, role, mode)
+#else
+#define compat_function_aclcheck(oid, role, mode) pg_proc_aclcheck(oid, role, mode)
+#define compat_parse_type(text, type, modifier) parseTypeString(text, type, modifier, false)
+#define compat_database_aclcheck(oid, role, mode) pg_database_aclcheck(oid, role, mode)
+#define compat_schema_aclcheck(oid, role, mode) pg_namespace_aclcheck(oid, role, mode)
+#endif
+
+#endif

@@ -1,0 +1,223 @@
+/*
+ * closure.c
+ *		What a node reaches in one or more steps.
+ *
+ * The first nodes that are asked for get a plain search. Once that has cost a
+ * fair part of a pass over the graph, Tarjan's algorithm takes over: the nodes of
+ * a strongly connected component all reach the same set, which is the union of
+ * their successors and of what those reach, and successors are finished first.
+ */
+#include "postgres.h"
+
+#include "engine/repeat.h"
+
+/* Plain searches go on until they have reached one node in this many. */
+#define SEARCH_SHARE 16
+
+typedef struct Frame
+{
+	NodeId node;
+	uint32 place; /* on the stack, from 1 */
+	uint32 lowest;
+	NodeIterator successors;
+} Frame;
+
+typedef struct Components
+{
+	NodeMap places; /* that each node has, or had, on the stack */
+	VECTOR(NodeId) stack;
+	VECTOR(Frame) frames;
+	uint32 times_cleared; /* of the rows, at the start */
+	bool is_out_of_room;
+} Components;
+
+void
+closure_open(Closure *closure, Retriever *step)
+{
+	*closure = (Closure){step, memo_create(step->engine, step->from_universe)};
+	memo_allow_dropping(&closure->rows);
+}
+
+/* Takes the rows that are known as short cuts. */
+static NodeSet
+search(Closure *closure, NodeId node)
+{
+	Retriever *step = closure->step;
+	NodeSet fringe = retriever_row(step, node, false);
+	NodeSet reached;
+
+	if (closure->rows.rows.count == 0)
+	{
+		nodeset_replace(&fringe, reach_within(step, fringe, REPEAT_UNBOUNDED));
+		return fringe;
+	}
+	reached = EMPTY_SET;
+	while (fringe.count > 0)
+	{
+		NodeId *out;
+		NodeSet unknown = nodeset_new_array(step->budget, fringe.count, &out);
+
+		nodeset_foreach (each, fringe)
+		{
+			const NodeSet *known = memo_get(&closure->rows, each.node);
+			NodeSet row = known != NULL ? nodeset_retain(*known) : EMPTY_SET;
+
+			if (!nodeset_contains(reached, each.node))
+			{
+				if (known == NULL)
+					out[unknown.count++] = each.node;
+				else
+					nodeset_absorb(step->budget, &reached, row, step->to_universe);
+			}
+			nodeset_release(row);
+		}
+		nodeset_absorb(step->budget, &reached, fringe, step->to_universe);
+		nodeset_replace(&fringe, retriever_image(step, unknown, reached));
+		nodeset_replace(&fringe, nodeset_except(step->budget, fringe, reached));
+		nodeset_release(unknown);
+	}
+	nodeset_release(fringe);
+	return reached;
+}
+
+static void
+enter(Closure *closure, NodeId node)
+{
+	Components *state = closure->components;
+	Budget *budget = closure->step->budget;
+	Frame frame = {node, (uint32) state->stack.count + 1, (uint32) state->stack.count + 1,
+				   nodeset_iterate(retriever_row(closure->step, node, false))};
+
+	vector_push(budget, state->stack, node);
+	vector_push(budget, state->frames, frame);
+	*nodemap_slot(&state->places, node) = frame.place;
+}
+
+/* Takes over a component's successors, and adds what those outside it reach. */
+static NodeSet
+add_rows(Closure *closure, NodeSet successors)
+{
+	Retriever *step = closure->step;
+	SetBuilder reached;
+	NodeSet row;
+
+	builder_begin(&reached, step->budget, step->to_universe);
+	nodeset_foreach (each, successors)
+	{
+		const NodeSet *known = memo_get(&closure->rows, each.node);
+
+		/* A node that another's row holds adds nothing of its own. */
+		if (known != NULL &&
+			(successors.count == 1 || !builder_is_known_to_hold(&reached, each.node)))
+			builder_take(&reached, nodeset_retain(*known));
+	}
+	row = builder_finish(&reached);
+	nodeset_replace(&row, nodeset_union(step->budget, row, successors));
+	nodeset_release(successors);
+	return row;
+}
+
+/* The frame's node is the first of a component, which is the top of the stack. */
+static void
+finish_component(Closure *closure, const Frame *frame)
+{
+	Components *state = closure->components;
+	Retriever *step = closure->step;
+	size_t first = frame->place - 1;
+	NodeSet row = nodeset_retain(frame->successors.set);
+
+	if (first + 1 < state->stack.count)
+	{
+		SetBuilder members;
+
+		builder_begin(&members, step->budget, step->from_universe);
+		builder_add_nodes(&members, state->stack.items + first,
+						  (uint32) (state->stack.count - first));
+		nodeset_replace(&row, builder_finish(&members));
+		retriever_step(step, &row, EMPTY_SET);
+	}
+	row = add_rows(closure, row);
+
+	/* If the rows were dropped meanwhile, this one may lack some of theirs. */
+	while (state->stack.count > first && closure->rows.times_cleared == state->times_cleared)
+		memo_put(&closure->rows, state->stack.items[--state->stack.count], row);
+	nodeset_release(row);
+}
+
+/* Follows the top frame's next edge, or finishes the frame. */
+static void
+take_step(Closure *closure)
+{
+	Components *state = closure->components;
+	Frame *top = &state->frames.items[state->frames.count - 1];
+
+	while (nodeset_next(&top->successors))
+	{
+		uint32 place = nodemap_get(&state->places, top->successors.node);
+
+		if (place == 0)
+		{
+			enter(closure, top->successors.node);
+			return;
+		}
+		if (place < top->lowest && state->stack.items[place - 1] == top->successors.node)
+			top->lowest = place;
+	}
+	if (top->lowest == top->place)
+		finish_component(closure, top);
+	else
+		top[-1].lowest = Min(top[-1].lowest, top->lowest);
+	nodeset_release(top->successors.set);
+	state->frames.count--;
+}
+
+/* Gives a row to a node and to all it reaches, as far as there is room. */
+static void
+condense(Closure *closure, NodeId node)
+{
+	Engine *engine = closure->step->engine;
+	Components *state = closure->components;
+
+	if (state == NULL)
+	{
+		closure->components = state = palloc0(sizeof(Components));
+		state->places = nodemap_create(engine->budget, closure->step->from_universe);
+		state->times_cleared = closure->rows.times_cleared;
+	}
+	if (state->is_out_of_room)
+		return;
+
+	enter(closure, node);
+	while (state->frames.count > 0 && !state->is_out_of_room)
+	{
+		take_step(closure);
+		state->is_out_of_room =
+			!engine_has_room(engine) || closure->rows.times_cleared != state->times_cleared;
+	}
+	if (!state->is_out_of_room)
+		return;
+	for (size_t i = 0; i < state->frames.count; i++)
+		nodeset_release(state->frames.items[i].successors.set);
+	vector_free(engine->budget, state->frames);
+	vector_free(engine->budget, state->stack);
+	nodemap_clear(&state->places);
+}
+
+NodeSet
+closure_row(Closure *closure, NodeId node)
+{
+	const NodeSet *known = memo_get(&closure->rows, node);
+	NodeSet row;
+
+	if (known == NULL && closure->searched > closure->step->from_universe / SEARCH_SHARE &&
+		engine_has_room(closure->step->engine))
+	{
+		condense(closure, node);
+		known = memo_get(&closure->rows, node);
+	}
+	if (known != NULL)
+		return nodeset_retain(*known);
+	row = search(closure, node);
+	closure->searched += row.count + 1;
+	return row;
+}

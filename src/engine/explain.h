@@ -1,0 +1,12 @@
+/*
+ * explain.h
+ *		A plan as lines of text.
+ */
+#ifndef GRAPHQ_EXPLAIN_H
+#define GRAPHQ_EXPLAIN_H
+
+#include "engine/engine.h"
+
+extern List *explain_plan(Engine *engine, GraphPlan *plan, bool with_counts);
+
+#endif

@@ -1,0 +1,92 @@
+/*
+ * pairs.c
+ *		Streams a plan's pairs, a source at a time, from whichever end has fewer nodes.
+ */
+#include "postgres.h"
+
+#include "engine/pairs.h"
+#include "engine/related.h"
+#include "store/adjacency.h"
+
+/* Going backward takes this many times fewer targets than sources. */
+#define REVERSE_ADVANTAGE 4
+
+bool
+pairs_prefer_reverse(Planner *planner, GraphPlan *plan)
+{
+	Estimate estimate = plan_estimate(planner, plan);
+
+	return planner->rewrites && estimate.targets * REVERSE_ADVANTAGE < estimate.sources;
+}
+
+/* Borrows the bounds. */
+PairStream
+pairs_open(Engine *engine, GraphPlan *plan, Bound sources, Bound targets)
+{
+	PairStream stream = {0};
+	Bound starts;
+
+	if (sources.is_set || targets.is_set)
+		stream.is_reversed =
+			targets.is_set && (!sources.is_set || targets.nodes.count < sources.nodes.count);
+	else
+		stream.is_reversed = pairs_prefer_reverse(engine->planner, plan);
+	starts = stream.is_reversed ? targets : sources;
+	stream.ends = stream.is_reversed ? sources : targets;
+	stream.ends.nodes = nodeset_retain(stream.ends.nodes);
+
+	/* A bound stream is often one of many, for the rows of a join, and nodes come again. */
+	stream.once = !starts.is_set;
+	stream.retriever =
+		retriever_of(engine, stream.is_reversed ? plan_reverse(engine->planner, plan) : plan);
+	stream.starts = nodeset_iterate(starts.is_set ? nodeset_retain(starts.nodes)
+												  : retriever_sources(stream.retriever));
+	return stream;
+}
+
+/* Finds the row of the node that the caller has moved `starts` to. It may be empty. */
+void
+pairs_fetch_row(PairStream *stream)
+{
+	Retriever *retriever = stream->retriever;
+	NodeId start = stream->starts.node;
+	NodeSet ends = stream->ends.nodes;
+
+	nodeset_replace(&stream->row, EMPTY_SET);
+	if (!stream->ends.is_set)
+		stream->row = retriever_row(retriever, start, stream->once);
+	else if (ends.count != 1 || start == retriever->last_tested)
+		stream->row = retriever_narrow(retriever, start, ends);
+	else if (nodes_are_related(retriever, start, nodeset_first(ends)))
+		stream->row = nodeset_retain(ends);
+
+	/* One pair is best searched from both ends. Many from one node are best found in its row. */
+	retriever->last_tested = start;
+}
+
+void
+pairs_close(PairStream *stream)
+{
+	nodeset_release(stream->row);
+	nodeset_release(stream->starts.set);
+	nodeset_release(stream->ends.nodes);
+	*stream = (PairStream){0};
+}
+
+uint64
+pairs_count(Engine *engine, GraphPlan *plan)
+{
+	PairStream stream;
+	uint64 count = 0;
+
+	if (plan->kind == PLAN_EDGES && plan->predicate == NULL)
+		return adjacency_open(engine->view, plan->entity, false)->edges;
+	stream = pairs_open(engine, plan, UNBOUND, UNBOUND);
+	while (nodeset_next(&stream.starts))
+	{
+		pairs_fetch_row(&stream);
+		count += stream.row.count;
+	}
+	pairs_close(&stream);
+	return count;
+}

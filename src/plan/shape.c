@@ -1,0 +1,90 @@
+/*
+ * shape.c
+ *		Tells whether two queries are the same, names resolved.
+ *
+ * Each shape gets a number, from a description in terms of its parts' numbers,
+ * so that definitions are never unfolded.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "plan/shape.h"
+
+typedef struct ShapeEntry
+{
+	const char *description;
+	int number;
+	char status;
+} ShapeEntry;
+
+#define SH_PREFIX shapeset
+#define SH_ELEMENT_TYPE ShapeEntry
+#define SH_KEY_TYPE const char *
+#define SH_KEY description
+#define SH_HASH_KEY(table, key) ((uint32) key_hash(text_of(key)))
+#define SH_EQUAL(table, a, b) (strcmp(a, b) == 0)
+#define SH_SCOPE static inline pg_attribute_unused()
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+static int number_shape(Shapes *shapes, const GraphQuery *query);
+
+/* A new description gets the given number, or the next one if that is 0. */
+static int
+number_description(Shapes *shapes, const char *description, int number)
+{
+	bool found;
+	ShapeEntry *entry = shapeset_insert(shapes->known, description, &found);
+
+	if (!found)
+		entry->number = number != 0 ? number : (int) shapes->known->members;
+	return entry->number;
+}
+
+static int
+number_leaf(Shapes *shapes, const GraphQuery *leaf)
+{
+	const Entity *entity = schema_require(shapes->schema, leaf->name);
+	const char *description = query_to_string(leaf);
+	int number = 0;
+
+	if (entity->kind == ENTITY_DEFINITION && shapeset_lookup(shapes->known, description) == NULL)
+		number = number_shape(shapes, query_parse(entity->body, strlen(entity->body)));
+	return number_description(shapes, description, number);
+}
+
+static int
+number_shape(Shapes *shapes, const GraphQuery *query)
+{
+	int count = list_length(query->children);
+	int number;
+
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (count == 0)
+		return number_leaf(shapes, query);
+
+	/* Runs bind to the left. No printed leaf starts with a parenthesis. */
+	number = number_shape(shapes, linitial(query->children));
+	for (int i = count > 1; i < count; i++)
+		number = number_description(
+			shapes,
+			psprintf("(%d %d %d " INT64_FORMAT " " INT64_FORMAT, query->kind, number,
+					 i > 0 ? number_shape(shapes, list_nth(query->children, i)) : 0, query->min,
+					 query->max),
+			0);
+	return number;
+}
+
+/* Both have been bound, so their names are spelled exactly. */
+bool
+shapes_are_same(Shapes *shapes, const GraphQuery *a, const GraphQuery *b)
+{
+	if (a->kind == QUERY_NAME && b->kind == QUERY_NAME && strcmp(a->name, b->name) == 0)
+		return true;
+	if (shapes->known == NULL)
+		shapes->known = shapeset_create(CurrentMemoryContext, 16, NULL);
+	return number_shape(shapes, a) == number_shape(shapes, b);
+}

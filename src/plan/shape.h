@@ -1,0 +1,22 @@
+/*
+ * shape.h
+ *		Tells whether two queries are the same, names resolved.
+ *
+ * That decides what P --><-- Q means, so it must not depend on what the rewriter
+ * knows: (a | b) and (b | a) have one plan, and are different queries.
+ */
+#ifndef GRAPHQ_SHAPE_H
+#define GRAPHQ_SHAPE_H
+
+#include "lang/query.h"
+#include "store/schema.h"
+
+typedef struct Shapes
+{
+	const Schema *schema;
+	struct shapeset_hash *known; /* NULL at first */
+} Shapes;
+
+extern bool shapes_are_same(Shapes *shapes, const GraphQuery *a, const GraphQuery *b);
+
+#endif

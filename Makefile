@@ -8,7 +8,7 @@ EXTRA_CLEAN = $(OBJS:.o=.d)
 
 PG_CPPFLAGS = -Isrc -MMD -MP
 PG_CFLAGS = -fno-semantic-interposition
-SHLIB_LINK = -llmdb -Wl,-Bsymbolic
+SHLIB_LINK = -llmdb -Wl,-Bsymbolic -Wl,--version-script=src/exports.map
 
 REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=graphq --encoding=UTF8 --no-locale

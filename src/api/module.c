@@ -1,9 +1,69 @@
 /*
  * module.c
- *		What happens as the library is loaded.
+ *		What happens as the library is loaded: its settings, and the planner's hook.
  */
 #include "postgres.h"
 
 #include "fmgr.h"
+#include "utils/guc.h"
+
+#include "api/scan.h"
+#include "engine/engine.h"
+#include "store/cache.h"
 
 PG_MODULE_MAGIC;
+
+void _PG_init(void);
+
+static int kernel_level = KERNELS_AUTO;
+
+static const struct config_enum_entry kernel_levels[] = {
+	{"auto", KERNELS_AUTO},
+	{"avx512", KERNELS_AVX512},
+	{"avx2", KERNELS_AVX2},
+	{"portable", KERNELS_PORTABLE},
+	{NULL},
+};
+
+static void
+assign_kernel_level(int level, void *extra)
+{
+	kernels_choose((KernelLevel) level);
+}
+
+static void
+define_switch(const char *name, const char *description, bool *value, int flags)
+{
+	DefineCustomBoolVariable(name, description, NULL, value, true, PGC_USERSET, flags, NULL, NULL,
+							 NULL);
+}
+
+void
+_PG_init(void)
+{
+	const int for_developers = GUC_NOT_IN_SAMPLE | GUC_EXPLAIN;
+
+	DefineCustomIntVariable("graphq.memory_limit", "Sets the most memory that one call may use.",
+							NULL, &graphq_memory_limit, graphq_memory_limit, 64, MAX_KILOBYTES,
+							PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomIntVariable("graphq.cache_size",
+							"Sets the largest size of the shared cache's file.", NULL,
+							&graphq_cache_size, graphq_cache_size, 64, MAX_KILOBYTES, PGC_SIGHUP,
+							GUC_UNIT_KB, NULL, NULL, NULL);
+	define_switch("graphq.use_cache",
+				  "Reads layers from the shared cache, not from the tables alone.",
+				  &graphq_use_cache, 0);
+
+	define_switch("graphq.enable_scan", "Streams the rows of reads in FROM through a custom scan.",
+				  &graphq_enable_scan, for_developers);
+	define_switch("graphq.enable_rewrite", "Rewrites queries into cheaper ones.",
+				  &graphq_enable_rewrite, for_developers);
+	define_switch("graphq.enable_memo", "Remembers what each subquery reaches from each node.",
+				  &graphq_enable_memo, for_developers);
+	DefineCustomEnumVariable("graphq.kernels", "Sets the widest vector instructions to use.", NULL,
+							 &kernel_level, KERNELS_AUTO, kernel_levels, PGC_USERSET,
+							 for_developers, NULL, assign_kernel_level, NULL);
+	MarkGUCPrefixReserved("graphq");
+
+	scan_install();
+}

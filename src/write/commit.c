@@ -1,0 +1,214 @@
+/*
+ * commit.c
+ *		One write: it takes a view, stacks layers on it, and stores the result as a new view.
+ *
+ * A layer's root is stored last, and only if the layer is still there once the
+ * stack has been merged, so that a small commit inserts one chunk.
+ */
+#include "postgres.h"
+
+#include "access/xact.h"
+#include "miscadmin.h"
+#include "utils/timestamp.h"
+
+#include "store/cache.h"
+#include "store/catalog.h"
+#include "store/compact.h"
+#include "store/diff.h"
+#include "write/commit.h"
+
+/* With less, a large load would make more layers than could be merged. */
+#define LEAST_WRITE_MEMORY ((size_t) 8 * 1024 * 1024)
+
+Budget *
+commit_budget(void)
+{
+	Budget *budget = budget_create();
+
+	budget->limit = Max(budget->limit, LEAST_WRITE_MEMORY);
+	return budget;
+}
+
+static void
+insert_view(const Graph *graph, ViewRecord *record, const char *message)
+{
+	const char *author = GetUserNameFromId(GetUserId(), false);
+
+	record->created_at = GetCurrentTimestamp();
+	record->author = text_from_server(author, strlen(author)).data;
+	record->message = message;
+	view_record_insert(graph, record);
+}
+
+/* Returns the ref of its first view, which has the graph's own number. */
+char *
+commit_create_graph(const char *name, const char *message)
+{
+	ViewRecord record = {0};
+	NewRoot schema;
+	Graph *graph;
+
+	graph_name_check(name);
+	privilege_require_create();
+	graph_lock_new_name(name);
+
+	graph = graph_record_insert(name);
+	schema = schema_write(commit_budget(), graph, NIL, 1);
+	chunk_record_insert(graph, schema.chunk, schema.size);
+	record.number = graph->id;
+	record.schema = schema.chunk->layer;
+	insert_view(graph, &record, message);
+	ref_record_insert(graph, &(RefRecord){MAIN_BRANCH, record.number, record.number, false});
+	privilege_grant(graph, PRIVILEGE_ADMIN, GetUserId());
+	CommandCounterIncrement();
+	return view_ref(graph, record.number);
+}
+
+void
+commit_drop_graph(const char *name, bool if_exists)
+{
+	Graph *graph =
+		(if_exists ? graph_lock_if_exists : graph_lock)(name, PRIVILEGE_ADMIN, LOCK_ALONE);
+	LayerSize *sizes;
+	LayerId *layers;
+	size_t count;
+
+	if (graph == NULL)
+	{
+		ereport(NOTICE, errmsg("graph \"%s\" does not exist, skipping", for_message(name)));
+		return;
+	}
+	sizes = chunk_record_sizes(graph, &count);
+	layers = palloc(count * sizeof(LayerId));
+	for (size_t i = 0; i < count; i++)
+		layers[i] = sizes[i].id;
+	graph_record_delete(graph);
+	privilege_drop_all(graph);
+	cache_forget(layers, count);
+	CommandCounterIncrement();
+}
+
+/* It lives in the current context. */
+Commit *
+commit_begin(const char *ref)
+{
+	Resolved found = resolve_for_writing(ref);
+	Commit *commit = palloc0(sizeof(Commit));
+
+	commit->budget = commit_budget();
+	commit->graph = found.graph;
+	commit->branch = found.ref != NULL && !found.ref->is_tag ? found.ref : NULL;
+	commit->base = commit->view = view_open(commit->budget, found.graph, found.view);
+	commit->stored_layers = commit->base->layer_count;
+	return commit;
+}
+
+static void
+replace_view(Commit *commit, View *view)
+{
+	/* Callers hold on to entities, so the first view with each schema stays open. */
+	if (commit->view != commit->base && !commit->view_has_new_schema)
+		view_close(commit->view);
+	commit->view = view;
+	commit->view_has_new_schema = false;
+}
+
+/* Deletes what was stored of the commit's own layers, from one up. */
+static void
+discard_layers(Commit *commit, int from)
+{
+	for (int i = Max(from, commit->stored_layers); i < commit->view->layer_count; i++)
+		if (commit->view->layers[i]->chunk_count > 1)
+			chunk_record_delete(commit->graph, &commit->view->layers[i]->id);
+}
+
+static void
+merge_layers(Commit *commit, int lowest)
+{
+	int from = compact_choose(commit->view, lowest);
+	NewRoot merged;
+
+	if (from >= commit->view->layer_count - 1)
+		return;
+	merged = compact_layers(commit->view, from);
+	discard_layers(commit, from);
+	commit->stored_layers = Min(commit->stored_layers, from);
+	replace_view(commit, view_with_layer(commit->view, from, merged));
+}
+
+/* Closes what was opened on the commit's view. Nodes that the base had keep their numbers. */
+void
+commit_add_layer(Commit *commit, NewRoot root)
+{
+	if (root.chunk == NULL)
+		return;
+	replace_view(commit, view_with_layer(commit->view, commit->view->layer_count, root));
+	commit->layers_added++;
+	merge_layers(commit, commit->stored_layers);
+}
+
+/* Takes every entity of the new schema, and gives an id to each that has none. */
+void
+commit_set_schema(Commit *commit, List *entities)
+{
+	uint32 next_id = commit->view->schema->next_id;
+	ListCell *cell;
+
+	foreach (cell, entities)
+		if (((Entity *) lfirst(cell))->id == 0)
+			((Entity *) lfirst(cell))->id = next_id++;
+	commit->view = view_with_schema(commit->view,
+									schema_write(commit->budget, commit->graph, entities, next_id));
+	commit->view_has_new_schema = true;
+}
+
+static bool
+changes_anything(const Commit *commit)
+{
+	/* One layer alone holds only real changes. Several may undo each other. */
+	if (commit->view->schema == commit->base->schema && commit->layers_added <= 1)
+		return commit->layers_added == 1;
+	return views_differ(commit->base, commit->view);
+}
+
+static void
+store_root(const Commit *commit, const Layer *layer)
+{
+	chunk_record_insert(commit->graph, layer->root, layer->root_size);
+}
+
+/* Returns the new view's ref, or the old one's if nothing changed. */
+char *
+commit_finish(Commit *commit, const char *message)
+{
+	ViewRecord record = {.parent = commit->base->number};
+	const View *view;
+
+	if (!commit->settles_conflicts && !changes_anything(commit))
+	{
+		discard_layers(commit, 0);
+		return view_ref(commit->graph, commit->base->number);
+	}
+	if (commit->layers_added > 0)
+		merge_layers(commit, 0);
+
+	view = commit->view;
+	if (view->schema != commit->base->schema)
+		store_root(commit, view->schema_layer);
+	for (int i = commit->stored_layers; i < view->layer_count; i++)
+		store_root(commit, view->layers[i]);
+
+	record.number = catalog_next_number();
+	record.schema = view->schema_layer->id;
+	record.layer_count = view->layer_count;
+	record.layers = palloc(view->layer_count * sizeof(LayerId));
+	for (int i = 0; i < view->layer_count; i++)
+		record.layers[i] = view->layers[i]->id;
+	record.merged_count = commit->merged_from != NO_VIEW;
+	record.merged_from = &commit->merged_from;
+	insert_view(commit->graph, &record, message);
+	if (commit->branch != NULL)
+		ref_move(commit->graph, commit->branch, record.number, record.number);
+	CommandCounterIncrement();
+	return view_ref(commit->graph, record.number);
+}

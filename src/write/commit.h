@@ -1,0 +1,37 @@
+/*
+ * commit.h
+ *		One write: it takes a view, stacks layers on it, and stores the result as a new view.
+ */
+#ifndef GRAPHQ_COMMIT_H
+#define GRAPHQ_COMMIT_H
+
+#include "store/resolve.h"
+#include "store/view.h"
+
+typedef struct Commit
+{
+	Budget *budget;
+	Graph *graph;
+	RefRecord *branch; /* NULL for a write to a view or a tag */
+	View *base;
+	View *view; /* as the commit has left it so far */
+
+	int stored_layers; /* the view's lowest, which are in the tables whole */
+	int layers_added;
+	bool view_has_new_schema;
+
+	/* Of a merge */
+	int64 merged_from;
+	bool settles_conflicts;
+} Commit;
+
+extern Budget *commit_budget(void);
+extern char *commit_create_graph(const char *name, const char *message);
+extern void commit_drop_graph(const char *name, bool if_exists);
+
+extern Commit *commit_begin(const char *ref);
+extern void commit_add_layer(Commit *commit, NewRoot root);
+extern void commit_set_schema(Commit *commit, List *entities);
+extern char *commit_finish(Commit *commit, const char *message);
+
+#endif

@@ -1,0 +1,193 @@
+/*
+ * define.c
+ *		Changes to a schema: new types, relations, fields and definitions, and removals.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "plan/bind.h"
+#include "write/define.h"
+
+void
+entity_name_check(const char *name, const char *what)
+{
+	if (name[0] == '\0')
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the name of a %s must not be empty", what));
+	if (strlen(name) > MAX_NAME_BYTES)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("%s name is longer than the limit of %d bytes", what, MAX_NAME_BYTES));
+}
+
+/* It has no id until it is in a schema. */
+Entity *
+entity_create(EntityKind kind, const char *name)
+{
+	Entity *entity = palloc0(sizeof(Entity));
+
+	entity_name_check(name, entity_kind_name(kind));
+	entity->kind = kind;
+	entity->name = name;
+	entity->body = "";
+	entity->fields = palloc(0);
+	return entity;
+}
+
+Entity *
+entity_copy(const Entity *entity)
+{
+	Entity *copy = palloc(sizeof(Entity));
+
+	*copy = *entity;
+	copy->fields = palloc(entity->field_count * sizeof(Field));
+	memcpy(copy->fields, entity->fields, entity->field_count * sizeof(Field));
+	return copy;
+}
+
+void
+entity_add_field(Entity *entity, const char *name, FieldType type)
+{
+	entity_name_check(name, "field");
+	if (equal_ignoring_ascii_case(name, KEY_FIELD))
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+				errmsg("field name \"%s\" is in use for the key", name));
+	if (entity_exact_field(entity, name) >= 0)
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+				errmsg("%s \"%s\" already has a field \"%s\"", entity_kind_name(entity->kind),
+					   for_message(entity->name), for_message(name)));
+	if (entity->field_count >= MAX_FIELDS || entity->next_field_id >= PG_UINT16_MAX)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("a %s cannot have more than %d fields", entity_kind_name(entity->kind),
+					   MAX_FIELDS));
+	entity->fields = repalloc(entity->fields, (entity->field_count + 1) * sizeof(Field));
+	entity->fields[entity->field_count++] = (Field){name, type, (uint16) entity->next_field_id++};
+}
+
+/* The name may be NULL. */
+List *
+schema_entities_but(const Schema *schema, const char *name)
+{
+	List *entities = NIL;
+
+	for (int i = 0; i < schema->count; i++)
+		if (name == NULL || strcmp(schema->entities[i].name, name) != 0)
+			entities = lappend(entities, &schema->entities[i]);
+	return entities;
+}
+
+/* Adds an entity, with more fields, or puts it in the place of the one with its name. */
+static const Entity *
+put_entity(Commit *commit, Entity *entity, List *fields)
+{
+	ListCell *cell;
+
+	foreach (cell, fields)
+		entity_add_field(entity, ((Field *) lfirst(cell))->name, ((Field *) lfirst(cell))->type);
+	commit_set_schema(commit,
+					  lappend(schema_entities_but(commit->view->schema, entity->name), entity));
+	return schema_exact(commit->view->schema, entity->name);
+}
+
+static Entity *
+new_entity(const Commit *commit, EntityKind kind, const char *name)
+{
+	const Entity *existing = schema_exact(commit->view->schema, name);
+
+	if (existing != NULL)
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+				errmsg("%s \"%s\" already exists", entity_kind_name(existing->kind),
+					   for_message(name)));
+	return entity_create(kind, name);
+}
+
+const Entity *
+define_type(Commit *commit, const char *name, List *fields)
+{
+	return put_entity(commit, new_entity(commit, ENTITY_TYPE, name), fields);
+}
+
+const Entity *
+define_relation(Commit *commit, const char *name, const char *source, const char *target,
+				List *fields)
+{
+	Entity *relation = new_entity(commit, ENTITY_RELATION, name);
+
+	relation->source = schema_require_kind(commit->view->schema, source, ENTITY_TYPE);
+	relation->target = schema_require_kind(commit->view->schema, target, ENTITY_TYPE);
+	return put_entity(commit, relation, fields);
+}
+
+const Entity *
+define_fields(Commit *commit, const char *name, List *fields)
+{
+	return put_entity(commit, entity_copy(schema_require_stored(commit->view->schema, name)),
+					  fields);
+}
+
+static List *
+add_names(List *names, const GraphQuery *query)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	if (query->name != NULL)
+		names = lappend(names, unconstify(char *, query->name));
+	foreach (cell, query->children)
+		names = add_names(names, lfirst(cell));
+	return names;
+}
+
+/* The names of the entities that one uses directly, perhaps with repeats */
+List *
+entity_dependencies(const Entity *entity)
+{
+	if (entity->kind == ENTITY_RELATION)
+		return list_make2(unconstify(char *, entity->source->name),
+						  unconstify(char *, entity->target->name));
+	if (entity->kind == ENTITY_DEFINITION)
+		return add_names(NIL, query_parse(entity->body, strlen(entity->body)));
+	return NIL;
+}
+
+/*
+ * The body is stored with its names spelled exactly, so that a later name that
+ * differs only in case cannot change what it means.
+ */
+void
+define_query(Commit *commit, const char *name, GraphQuery *query)
+{
+	const Entity *existing = schema_exact(commit->view->schema, name);
+	bool replaces = existing != NULL && existing->kind == ENTITY_DEFINITION;
+	Entity *definition =
+		replaces ? entity_copy(existing) : new_entity(commit, ENTITY_DEFINITION, name);
+
+	bind_new_definition(commit->view, name, query);
+	definition->body = query_to_string(query);
+	put_entity(commit, definition, NIL);
+	if (replaces)
+		bind_all_definitions(commit->view);
+}
+
+/* The rows stay in the layers, unseen, until those are merged or collected. */
+void
+define_remove(Commit *commit, const char *name)
+{
+	const Entity *removed = schema_require(commit->view->schema, name);
+	List *others = schema_entities_but(commit->view->schema, removed->name);
+	ListCell *cell;
+	ListCell *used;
+
+	foreach (cell, others)
+	{
+		const Entity *other = lfirst(cell);
+
+		foreach (used, entity_dependencies(other))
+			if (strcmp(lfirst(used), removed->name) == 0)
+				ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
+						errmsg("cannot remove %s \"%s\" because %s \"%s\" uses it",
+							   entity_kind_name(removed->kind), for_message(removed->name),
+							   entity_kind_name(other->kind), for_message(other->name)));
+	}
+	commit_set_schema(commit, others);
+}

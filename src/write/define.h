@@ -1,0 +1,30 @@
+/*
+ * define.h
+ *		Changes to a schema: new types, relations, fields and definitions, and removals.
+ */
+#ifndef GRAPHQ_DEFINE_H
+#define GRAPHQ_DEFINE_H
+
+#include "lang/query.h"
+#include "write/commit.h"
+
+/* define.c. Fields come as a list of Field, whose ids do not matter. */
+extern const Entity *define_type(Commit *commit, const char *name, List *fields);
+extern const Entity *define_relation(Commit *commit, const char *name, const char *source,
+									 const char *target, List *fields);
+extern const Entity *define_fields(Commit *commit, const char *name, List *fields);
+extern void define_query(Commit *commit, const char *name, GraphQuery *query);
+extern void define_remove(Commit *commit, const char *name);
+
+extern Entity *entity_create(EntityKind kind, const char *name);
+extern Entity *entity_copy(const Entity *entity);
+extern void entity_add_field(Entity *entity, const char *name, FieldType type);
+extern void entity_name_check(const char *name, const char *what);
+extern List *entity_dependencies(const Entity *entity);
+extern List *schema_entities_but(const Schema *schema, const char *name);
+
+/* fieldlist.c */
+extern List *field_list_parse(const char *text);
+extern char *field_list_print(const Entity *entity);
+
+#endif

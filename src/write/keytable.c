@@ -1,0 +1,126 @@
+/*
+ * keytable.c
+ *		Gives the keys of a batch their node numbers, old or new.
+ */
+#include "postgres.h"
+
+#include "write/keytable.h"
+
+/* A key this short is kept in its entry, which spares a cache miss on every row of a load. */
+#define SHORT_KEY_BYTES 8
+
+typedef struct Spelling
+{
+	union
+	{
+		uint64 packed;
+		const char *data;
+	};
+	uint32 length;
+	uint32 hash;
+} Spelling;
+
+typedef struct KeyEntry
+{
+	Spelling spelling;
+	NodeId node;
+	char status;
+} KeyEntry;
+
+static inline bool
+same_spelling(Spelling a, Spelling b)
+{
+	if (a.length != b.length || a.hash != b.hash)
+		return false;
+	return a.length <= SHORT_KEY_BYTES ? a.packed == b.packed
+									   : memcmp(a.data, b.data, a.length) == 0;
+}
+
+#define SH_PREFIX keymap
+#define SH_ELEMENT_TYPE KeyEntry
+#define SH_KEY_TYPE Spelling
+#define SH_KEY spelling
+#define SH_HASH_KEY(table, key) ((key).hash)
+#define SH_EQUAL(table, a, b) same_spelling(a, b)
+#define SH_SCOPE static inline pg_attribute_unused()
+#define SH_USE_NONDEFAULT_ALLOCATOR
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+BUDGET_HASH_ALLOCATOR(keymap)
+
+KeyTable *
+keytable_create(NodeTable *nodes, Arena *arena)
+{
+	KeyTable *table = palloc0(sizeof(KeyTable));
+
+	table->nodes = nodes;
+	table->arena = arena;
+	table->known = keymap_create(CurrentMemoryContext, 4, arena->budget);
+	return table;
+}
+
+static NodeId
+number_new_key(KeyTable *table, Text key)
+{
+	uint64 node = table->nodes->universe + table->added.count;
+
+	if (key.length > MAX_KEY_BYTES)
+		ereport(
+			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			errmsg("key of %u bytes is longer than the limit of %d", key.length, MAX_KEY_BYTES));
+	if (node >= MAX_NODES)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("a type cannot have more than %d nodes", MAX_NODES));
+	vector_push(table->arena->budget, table->added, key);
+	return (NodeId) node;
+}
+
+NodeId
+keytable_number(KeyTable *table, Text key)
+{
+	Spelling spelling = {{.data = key.data}, key.length};
+	KeyEntry *entry;
+	bool found;
+
+	spelling.hash = hash_bytes((const unsigned char *) key.data, (int) key.length);
+	if (key.length <= SHORT_KEY_BYTES)
+	{
+		spelling.packed = 0;
+		for (uint32 i = 0; i < key.length; i++)
+			spelling.packed = spelling.packed << 8 | (uint8) key.data[i];
+	}
+	entry = keymap_insert(table->known, spelling, &found);
+	if (found)
+		return entry->node;
+
+	entry->node = nodes_find(table->nodes, key);
+	if (entry->node == NO_NODE)
+		entry->node = number_new_key(table, arena_copy(table->arena, key));
+	if (key.length > SHORT_KEY_BYTES)
+		entry->spelling.data = keytable_key(table, entry->node).data;
+	return entry->node;
+}
+
+Text
+keytable_key(const KeyTable *table, NodeId node)
+{
+	if (node < table->nodes->universe)
+		return nodes_key(table->nodes, node);
+	return table->added.items[node - table->nodes->universe];
+}
+
+/* No more keys will come. Frees most of the memory. */
+void
+keytable_seal(KeyTable *table)
+{
+	keymap_destroy(table->known);
+	table->known = NULL;
+}
+
+void
+keytable_free(KeyTable *table)
+{
+	vector_free(table->arena->budget, table->added);
+}

@@ -1,0 +1,25 @@
+/*
+ * keytable.h
+ *		Gives the keys of a batch their node numbers, old or new.
+ */
+#ifndef GRAPHQ_KEYTABLE_H
+#define GRAPHQ_KEYTABLE_H
+
+#include "base/arena.h"
+#include "store/nodes.h"
+
+typedef struct KeyTable
+{
+	NodeTable *nodes;
+	Arena *arena;
+	struct keymap_hash *known;
+	VECTOR(Text) added; /* numbered on from the view's universe */
+} KeyTable;
+
+extern KeyTable *keytable_create(NodeTable *nodes, Arena *arena);
+extern NodeId keytable_number(KeyTable *table, Text key);
+extern Text keytable_key(const KeyTable *table, NodeId node);
+extern void keytable_seal(KeyTable *table);
+extern void keytable_free(KeyTable *table);
+
+#endif

@@ -1,0 +1,296 @@
+/*
+ * load.c
+ *		Inserts, deletes or replaces a type's or relation's rows with those of a SELECT.
+ *
+ * The SELECT runs as the caller, and its rows go straight into a batch.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "executor/spi.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/plancache.h"
+
+#include "base/cast.h"
+#include "base/key.h"
+#include "base/progress.h"
+#include "write/batch.h"
+#include "write/journal.h"
+#include "write/load.h"
+
+/* How one of the SELECT's columns fills a field */
+typedef struct Filler
+{
+	int column; /* -1 if the field is set to null */
+	int field;
+	bool is_parsed; /* from text */
+	Cast *cast;		/* NULL if none is needed */
+} Filler;
+
+typedef struct Load
+{
+	DestReceiver receiver; /* first, so that a pointer to it is one to this */
+	Batch *batch;
+	const Entity *entity;
+	LoadMode mode;
+	const char *select;
+	Parameter parameter;
+	Progress progress;
+
+	int key_count;
+	KeyReader keys[2];
+	List *fillers;
+	MemoryContext per_row;
+
+	/* For errors */
+	TupleDesc columns;
+	int column;
+} Load;
+
+static const char *
+column_name(const Load *load, int column)
+{
+	return NameStr(TupleDescAttr(load->columns, column)->attname);
+}
+
+/* Assignment casts apply, as in an INSERT. Text is read as a string in a query is. */
+static void
+prepare_conversion(Load *load, Filler *filler)
+{
+	const Field *field = &load->entity->fields[filler->field];
+	Form_pg_attribute attribute = TupleDescAttr(load->columns, filler->column);
+	Oid from = getBaseType(attribute->atttypid);
+
+	filler->is_parsed = from == TEXTOID || from == VARCHAROID;
+	if (filler->is_parsed || from == field_types[field->type].oid)
+		return;
+	filler->cast = cast_prepare(attribute->atttypid, field_types[field->type].oid, -1);
+	if (filler->cast == NULL)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("field \"%s\" is of type %s but its column is of type %s",
+					   for_message(field->name), field_types[field->type].name,
+					   format_type_be(attribute->atttypid)),
+				errhint("Cast the column."));
+}
+
+static void
+add_filler(Load *load, int column, int field)
+{
+	Filler *filler = palloc0(sizeof(Filler));
+
+	filler->column = column;
+	filler->field = field;
+	if (column >= 0)
+		prepare_conversion(load, filler);
+	load->fillers = lappend(load->fillers, filler);
+}
+
+static void
+match_columns(Load *load)
+{
+	bool *is_filled = palloc0(load->entity->field_count);
+
+	for (int column = load->key_count; column < load->columns->natts; column++)
+	{
+		const char *name = column_name(load, column);
+		int field = entity_require_field(load->entity, text_from_server(name, strlen(name)).data);
+
+		if (is_filled[field])
+			ereport(ERROR, errcode(ERRCODE_DUPLICATE_COLUMN),
+					errmsg("field \"%s\" is given by more than one column", name));
+		is_filled[field] = true;
+		add_filler(load, column, field);
+	}
+	for (int field = 0; load->mode == LOAD_REPLACE && field < load->entity->field_count; field++)
+		if (!is_filled[field])
+			add_filler(load, -1, field);
+}
+
+static void
+start_rows(DestReceiver *receiver, int operation, TupleDesc columns)
+{
+	Load *load = (Load *) receiver;
+	MemoryContext outer = MemoryContextSwitchTo(load->batch->budget->context);
+
+	if (columns->natts < load->key_count)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("the rows of %s \"%s\" must start with %s",
+					   entity_kind_name(load->entity->kind), for_message(load->entity->name),
+					   load->key_count == 1 ? "a key" : "a source and a target"));
+	load->columns = columns;
+	for (int i = 0; i < load->key_count; i++)
+		load->keys[i] = key_reader(TupleDescAttr(columns, i)->atttypid);
+	if (load->mode != LOAD_DELETE)
+	{
+		match_columns(load);
+		load->batch->journal =
+			journal_create(load->batch->budget, load->fillers != NIL, load->mode == LOAD_REPLACE);
+	}
+	load->per_row =
+		AllocSetContextCreate(CurrentMemoryContext, "graphq loaded row", ALLOCSET_DEFAULT_SIZES);
+	MemoryContextSwitchTo(outer);
+}
+
+static void
+describe_position(void *argument)
+{
+	const Load *load = argument;
+
+	if (load->column >= 0)
+		errcontext("row " UINT64_FORMAT ", column \"%s\"", load->progress.rows,
+				   column_name(load, load->column));
+}
+
+static Text
+read_key(Load *load, const TupleTableSlot *slot, int column)
+{
+	if (slot->tts_isnull[column])
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("null key in row " UINT64_FORMAT ", column \"%s\"", load->progress.rows,
+					   column_name(load, column)));
+	return key_from_datum(&load->keys[column], slot->tts_values[column]);
+}
+
+static Value
+read_value(Load *load, const TupleTableSlot *slot, const Filler *filler)
+{
+	FieldType type = load->entity->fields[filler->field].type;
+	bool isnull = false;
+	Datum datum;
+
+	if (filler->column < 0 || slot->tts_isnull[filler->column])
+		return NULL_VALUE;
+	datum = slot->tts_values[filler->column];
+	if (filler->is_parsed)
+		return value_parse(type, text_from_datum(datum));
+	if (filler->cast != NULL)
+		datum = cast_apply(filler->cast, datum, &isnull);
+	return isnull ? NULL_VALUE : value_from_datum(type, datum);
+}
+
+static bool
+receive_row(TupleTableSlot *slot, DestReceiver *receiver)
+{
+	Load *load = (Load *) receiver;
+	ErrorContextCallback position = {error_context_stack, describe_position, load};
+	MemoryContext outer = MemoryContextSwitchTo(load->per_row);
+	RowKey key = {0};
+	ListCell *cell;
+
+	progress_count_row(&load->progress);
+	slot_getallattrs(slot);
+	key.source = read_key(load, slot, 0);
+	if (load->key_count == 2)
+		key.target = read_key(load, slot, 1);
+	(load->mode == LOAD_DELETE ? batch_delete : batch_put)(load->batch, load->entity, key);
+
+	error_context_stack = &position;
+	foreach (cell, load->fillers)
+	{
+		const Filler *filler = lfirst(cell);
+
+		load->column = filler->column;
+		batch_set_field(load->batch, filler->field, read_value(load, slot, filler));
+	}
+	error_context_stack = position.previous;
+	MemoryContextSwitchTo(outer);
+	MemoryContextReset(load->per_row);
+	return true;
+}
+
+static void
+do_nothing(DestReceiver *receiver)
+{
+}
+
+static void
+require_select(SPIPlanPtr plan)
+{
+	List *sources = SPI_plan_get_plan_sources(plan);
+	List *queries =
+		list_length(sources) == 1 ? ((CachedPlanSource *) linitial(sources))->query_list : NIL;
+	const Query *query = list_length(queries) == 1 ? linitial(queries) : NULL;
+
+	if (query == NULL || query->commandType != CMD_SELECT || query->hasModifyingCTE)
+		ereport(ERROR, errcode(ERRCODE_SYNTAX_ERROR),
+				errmsg("rows must be one SELECT that modifies nothing"));
+}
+
+static void
+run_select(void *argument)
+{
+	Load *load = argument;
+	SPIExecuteOptions options = {.params = makeParamList(1), .dest = &load->receiver};
+	SPIPlanPtr plan;
+
+	options.params->params[0] =
+		(ParamExternData){load->parameter.value, false, PARAM_FLAG_CONST, load->parameter.type};
+	SPI_connect();
+	plan = SPI_prepare(load->select, 1, &load->parameter.type);
+	if (plan == NULL)
+		elog(ERROR, "could not prepare the rows: %s", SPI_result_code_string(SPI_result));
+	require_select(plan);
+	if (SPI_execute_plan_extended(plan, &options) < 0)
+		elog(ERROR, "could not run the rows");
+	SPI_finish();
+}
+
+static RowId
+next_loaded_row(Load *load, Journal *journal, Contents *loaded)
+{
+	bool conflicts;
+	RowId row = journal_next(journal, &conflicts);
+
+	if (conflicts)
+		report_conflicting_rows(load->entity, contents_key(loaded, row));
+	return row;
+}
+
+/* Looks for rows that conflict across layers, and deletes those that a replacement left out. */
+static void
+read_journal(Load *load)
+{
+	Commit *commit = load->batch->commit;
+	Journal *journal = load->batch->journal;
+	View *view = view_copy(commit->view);
+	Contents *loaded = contents_open(view, load->entity);
+	RowId row = next_loaded_row(load, journal, loaded);
+
+	load->batch->journal = NULL;
+	if (load->mode == LOAD_REPLACE)
+	{
+		for (ContentsScan scan = contents_scan(loaded); contents_next(&scan);)
+		{
+			if (scan.row == row)
+				row = next_loaded_row(load, journal, loaded);
+			else
+				batch_delete_row(load->batch, load->entity, scan.row);
+		}
+	}
+	while (row != NO_ROW)
+		row = next_loaded_row(load, journal, loaded);
+	journal_free(journal);
+	batch_finish(load->batch);
+	view_close(view);
+}
+
+void
+load_rows(Commit *commit, const Entity *entity, LoadMode mode, const char *select,
+		  Parameter parameter)
+{
+	Load load = {{receive_row, start_rows, do_nothing, do_nothing, DestTuplestore},
+				 batch_begin(commit),
+				 entity,
+				 mode,
+				 select,
+				 parameter,
+				 progress_begin(entity->name),
+				 entity->kind == ENTITY_TYPE ? 1 : 2};
+
+	graph_while_busy(commit->graph, run_select, &load);
+	batch_finish(load.batch);
+	if (mode != LOAD_DELETE)
+		read_journal(&load);
+}

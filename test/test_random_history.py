@@ -184,7 +184,10 @@ class RandomHistory(DatabaseTest):
                 self.check_refs()
             elif not merge.open_if_preferred:
                 result = self.writer.call("graph_merge", ref, other, prefer)
-                self.record(ref, result, merge.graph, theirs)
+                if merge.conflicts or merge.graph != self.history.views[ours]:
+                    self.record(ref, result, merge.graph, theirs)
+                else:
+                    self.assertEqual(result, self.ref(ours), "the merge changed nothing")
 
     @contextmanager
     def explained_merge(self, base, *sides):

@@ -21,7 +21,9 @@ from test.writer import Writer
 SETTINGS = {
     "graphq.use_cache": ["on", "on", "off"],
     "graphq.kernels": ["auto", "avx512", "avx2", "portable"],
-    "graphq.enable_scan": ["on", "off"],
+    "graphq.enable_scan": ["on", "on", "off"],
+    "graphq.enable_rewrite": ["on", "on", "off"],
+    "graphq.enable_memo": ["on", "on", "on", "off"],
 }
 BUDGET = 150_000  # of rows that the evaluator handles for one query
 
@@ -148,6 +150,7 @@ class RandomQueries(DatabaseTest):
             self.assertEqual(self.read("graph_count"), [(len(answer),)])
             if len(signature) == 2 and signature[0] == signature[1]:
                 self.check_paths(signature[0], answer)
+            self.check_bound_ends(signature, answer)
 
     def read(self, function, *keys):
         return self.rows(f"SELECT * FROM {function}(%s, %s::graph_query, {'%s, ' * len(keys)}%s)",
@@ -173,6 +176,36 @@ class RandomQueries(DatabaseTest):
         for key, fields in rows:
             self.assertEqual(read_fields(types, fields),
                              read_fields(types, self.graph.rows[node_type][key, ]), key)
+
+    def check_bound_ends(self, signature, answer):
+        """Conditions on keys, with constants and with a join's rows, and single pairs."""
+        function, columns = (("graph_find", ["key"]) if len(signature) == 1 else
+                             ("graph_find_pairs", ["source", "target"]))
+        keys = [[key for key, in self.graph.rows[end]] + ["no such key"] for end in signature]
+        rows = sorted(answer)
+        samples = [self.rng.choice(rows) if rows and self.rng.random() < 0.5 else
+                   tuple(map(self.rng.choice, keys)) for _ in range(self.rng.choice([1, 2, 12]))]
+        bound = self.rng.choice([[0], [-1], [0, -1]])
+        lists = [[sample[i] for sample in samples] for i in bound]
+        select = f"SELECT DISTINCT {', '.join(columns)} FROM {function}(%s, %s::graph_query, %s)"
+        call = self.ref, self.query, self.variables
+
+        with explained(f"bound columns {bound} to {samples}"):
+            condition = " AND ".join(f"{columns[i]} = ANY (%s::text[])" for i in bound)
+            self.assert_same_rows(
+                self.rows(f"{select} WHERE {condition}", *call, *lists),
+                [row for row in rows if all(row[i] in each for i, each in zip(bound, lists))])
+
+            joined = {tuple(sample[i] for i in bound) for sample in samples}
+            condition = " AND ".join(f"{columns[i]} = j ->> {i}" for i in bound)
+            self.assert_same_rows(
+                self.rows(f"SELECT DISTINCT f.* FROM jsonb_array_elements(%s) j, "
+                          f"LATERAL ({select} WHERE {condition} OFFSET 0) f",
+                          Jsonb(samples), *call),
+                [row for row in rows if tuple(row[i] for i in bound) in joined])
+
+            for pair in samples if len(signature) == 2 else []:
+                self.assertEqual(self.read("graph_related", *pair), [(pair in answer,)], pair)
 
     def check_paths(self, node_type, pairs):
         keys = [key for key, in self.graph.rows[node_type]]

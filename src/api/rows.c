@@ -73,6 +73,9 @@ describe_result(FunctionCallInfo fcinfo, FuncCallContext *state)
 
 	if (class == TYPEFUNC_COMPOSITE)
 		return state->tuple_desc = BlessTupleDesc(CreateTupleDescCopy(columns));
+	if (class == TYPEFUNC_COMPOSITE_DOMAIN)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("a domain over a row type is not supported as the type of the rows"));
 	if (class != TYPEFUNC_SCALAR)
 		ereport(
 			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),

@@ -21,6 +21,7 @@ enum
 {
 	PRIVATE_FUNCTION, /* Integer: the place in scanned_functions */
 	PRIVATE_WANTED,	  /* for each column of the scan tuple, whether it is used */
+	PRIVATE_ALIASES,  /* the names that a whole row has for the columns */
 	PRIVATE_BOUNDS,	  /* for each bound, its column */
 };
 

@@ -31,7 +31,7 @@ typedef struct GraphScan
 	List *bounds;	 /* of ExprState */
 	TupleDesc columns;
 	bool *wanted;
-	bool makes_whole_row;
+	TupleDesc whole_row; /* NULL unless that is used */
 	pg_atomic_uint32 *claimed;
 
 	/* The source outlives a rescan with the same arguments, and with it the memo. */
@@ -186,7 +186,7 @@ static void
 add_whole_row(GraphScan *scan, TupleTableSlot *slot)
 {
 	slot->tts_values[scan->columns->natts] =
-		HeapTupleGetDatum(heap_form_tuple(scan->columns, slot->tts_values, slot->tts_isnull));
+		HeapTupleGetDatum(heap_form_tuple(scan->whole_row, slot->tts_values, slot->tts_isnull));
 	slot->tts_isnull[scan->columns->natts] = false;
 }
 
@@ -261,7 +261,7 @@ next_row(CustomScanState *node)
 		ResetExprContext(context);
 		outer = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
 		found = fetch_row(scan, slot);
-		if (found && scan->makes_whole_row)
+		if (found && scan->whole_row != NULL)
 			add_whole_row(scan, slot);
 		MemoryContextSwitchTo(outer);
 		if (!found)
@@ -288,15 +288,17 @@ static void
 prepare_columns(GraphScan *scan)
 {
 	List *wanted = list_nth(plan_of(scan)->custom_private, PRIVATE_WANTED);
+	List *aliases = list_nth(plan_of(scan)->custom_private, PRIVATE_ALIASES);
 	TupleTableSlot *slot = scan->base.ss.ss_ScanTupleSlot;
 
 	scan->columns = slot->tts_tupleDescriptor;
-	scan->makes_whole_row = scan->columns->natts > list_length(wanted);
-	if (scan->makes_whole_row)
+	if (aliases != NIL)
 	{
 		scan->columns = CreateTupleDescCopy(scan->columns);
 		scan->columns->natts--;
-		BlessTupleDesc(scan->columns);
+		scan->whole_row = CreateTupleDescCopy(scan->columns);
+		ExecTypeSetColNames(scan->whole_row, aliases);
+		BlessTupleDesc(scan->whole_row);
 	}
 	scan->wanted = palloc(list_length(wanted));
 	for (int i = 0; i < list_length(wanted); i++)

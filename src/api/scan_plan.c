@@ -206,7 +206,8 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *targets, L
 			lappend(scan->custom_scan_tlist,
 					makeTargetEntry((Expr *) makeWholeRowVar(entry, (int) rel->relid, 0, false),
 									(AttrNumber) (columns->natts + 1), NULL, false));
-	scan->custom_private = list_make3(linitial(path->custom_private), wanted, bounds);
+	scan->custom_private = list_make4(linitial(path->custom_private), wanted,
+									  uses_column(used, 0) ? entry->eref->colnames : NIL, bounds);
 	scan->flags = path->flags;
 	scan->methods = &scan_methods;
 	return &scan->scan.plan;

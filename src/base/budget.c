@@ -40,7 +40,7 @@ make_room(Budget *budget, size_t size)
 		ereport(ERROR, errcode(ERRCODE_OUT_OF_MEMORY),
 				errmsg("call needs more memory than graphq.memory_limit (%zu kB)",
 					   budget->limit / 1024),
-				errhint("Narrow the query, or raise graphq.memory_limit."));
+				errhint("Raise graphq.memory_limit, or ask for less."));
 }
 
 /* Raises the error unless there is room for so many more bytes, which may be held elsewhere. */

@@ -17,6 +17,15 @@
 #include "base/budget.h"
 #include "base/kernels.h"
 
+/* States an invariant that the compiler and the static analyzer cannot see for themselves. */
+#define assume(condition)                                                                          \
+	do                                                                                             \
+	{                                                                                              \
+		Assert(condition);                                                                         \
+		if (!(condition))                                                                          \
+			__builtin_unreachable();                                                               \
+	} while (0)
+
 typedef uint32 NodeId;
 
 #define NO_NODE PG_UINT32_MAX
@@ -95,6 +104,7 @@ nodes_lower_bound(const NodeId *sorted, uint32 count, NodeId node)
 
 	if (count == 0)
 		return 0;
+	assume(sorted != NULL);
 	while (count > 1)
 	{
 		uint32 half = count / 2;

@@ -14,6 +14,12 @@
 /* Plain searches go on until they have reached one node in this many. */
 #define SEARCH_SHARE 16
 
+/*
+ * A long chain has rows that nobody asked for and that are large together. So
+ * each node that is handed out buys this many words of rows, and no more are built.
+ */
+#define CREDIT_PER_NODE 4
+
 typedef struct Frame
 {
 	NodeId node;
@@ -27,14 +33,14 @@ typedef struct Components
 	NodeMap places; /* that each node has, or had, on the stack */
 	VECTOR(NodeId) stack;
 	VECTOR(Frame) frames;
-	uint32 times_cleared; /* of the rows, at the start */
-	bool is_out_of_room;
+	uint32 times_cleared; /* of the rows, as this try began */
 } Components;
 
 void
 closure_open(Closure *closure, Retriever *step)
 {
 	*closure = (Closure){step, memo_create(step->engine, step->from_universe)};
+	closure->searched_at_next_try = step->from_universe / SEARCH_SHARE;
 	memo_allow_dropping(&closure->rows);
 }
 
@@ -137,6 +143,7 @@ finish_component(Closure *closure, const Frame *frame)
 		retriever_step(step, &row, EMPTY_SET);
 	}
 	row = add_rows(closure, row);
+	closure->credit -= row.words > 0 ? row.words : row.count / 2;
 
 	/* If the rows were dropped meanwhile, this one may lack some of theirs. */
 	while (state->stack.count > first && closure->rows.times_cleared == state->times_cleared)
@@ -155,12 +162,13 @@ take_step(Closure *closure)
 	{
 		uint32 place = nodemap_get(&state->places, top->successors.node);
 
-		if (place == 0)
+		if (place == 0 && memo_get(&closure->rows, top->successors.node) == NULL)
 		{
 			enter(closure, top->successors.node);
 			return;
 		}
-		if (place < top->lowest && state->stack.items[place - 1] == top->successors.node)
+		if (place > 0 && place < top->lowest &&
+			state->stack.items[place - 1] == top->successors.node)
 			top->lowest = place;
 	}
 	if (top->lowest == top->place)
@@ -171,7 +179,7 @@ take_step(Closure *closure)
 	state->frames.count--;
 }
 
-/* Gives a row to a node and to all it reaches, as far as there is room. */
+/* Gives a row to a node and to all it reaches, as far as there is room and credit. */
 static void
 condense(Closure *closure, NodeId node)
 {
@@ -182,20 +190,21 @@ condense(Closure *closure, NodeId node)
 	{
 		closure->components = state = palloc0(sizeof(Components));
 		state->places = nodemap_create(engine->budget, closure->step->from_universe);
-		state->times_cleared = closure->rows.times_cleared;
 	}
-	if (state->is_out_of_room)
+
+	/* A node that has had a place is taken to have a row. */
+	if (state->times_cleared != closure->rows.times_cleared)
+		nodemap_clear(&state->places);
+	state->times_cleared = closure->rows.times_cleared;
+	enter(closure, node);
+	while (state->frames.count > 0 && closure->credit > 0 && engine_has_room(engine) &&
+		   closure->rows.times_cleared == state->times_cleared)
+		take_step(closure);
+	if (state->stack.count == 0)
 		return;
 
-	enter(closure, node);
-	while (state->frames.count > 0 && !state->is_out_of_room)
-	{
-		take_step(closure);
-		state->is_out_of_room =
-			!engine_has_room(engine) || closure->rows.times_cleared != state->times_cleared;
-	}
-	if (!state->is_out_of_room)
-		return;
+	/* What was finished stays. The next try waits for twice as much searching. */
+	closure->searched_at_next_try = closure->searched * 2;
 	for (size_t i = 0; i < state->frames.count; i++)
 		nodeset_release(state->frames.items[i].successors.set);
 	vector_free(engine->budget, state->frames);
@@ -209,15 +218,14 @@ closure_row(Closure *closure, NodeId node)
 	const NodeSet *known = memo_get(&closure->rows, node);
 	NodeSet row;
 
-	if (known == NULL && closure->searched > closure->step->from_universe / SEARCH_SHARE &&
+	if (known == NULL && closure->searched > closure->searched_at_next_try &&
 		engine_has_room(closure->step->engine))
 	{
 		condense(closure, node);
 		known = memo_get(&closure->rows, node);
 	}
-	if (known != NULL)
-		return nodeset_retain(*known);
-	row = search(closure, node);
-	closure->searched += row.count + 1;
+	row = known != NULL ? nodeset_retain(*known) : search(closure, node);
+	closure->searched += known != NULL ? 0 : row.count + 1;
+	closure->credit += ((int64) row.count + 1) * CREDIT_PER_NODE;
 	return row;
 }

@@ -70,6 +70,7 @@ static pg_attribute_always_inline void
 sweep_sparse(Action action, const Sweep *sweep, EdgeBlock block, uint32 rows, NodeSet nodes,
 			 NodeSet all)
 {
+	assume(block.nodes != NULL);
 	if (rows < nodes.count * (all.words > 0 ? 8 : 1))
 	{
 		for (uint32 at = 0; at < rows; at++)

@@ -26,6 +26,8 @@ typedef struct Closure
 	Retriever *step;
 	Memo rows;
 	uint64 searched; /* nodes, by plain search */
+	uint64 searched_at_next_try;
+	int64 credit; /* the words of rows that may still be built */
 	struct Components *components;
 } Closure;
 

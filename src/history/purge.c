@@ -139,10 +139,8 @@ sift(const Unseen *unseen, Reader reader, SectionWriter *writer)
 			bool drops = is_unseen(unseen, &next, node);
 
 			drops_anything |= drops && key.length > 0;
-			if (writer != NULL && drops)
-				section_add_erased_key(writer, node);
-			else if (writer != NULL)
-				section_add_key(writer, node, key);
+			if (writer != NULL)
+				section_add_unindexed_key(writer, node, drops ? text_of("") : key);
 		}
 		for (uint32 i = 0; info->kind == BLOCK_COLUMN && i < info->rows; i++)
 		{
@@ -172,6 +170,33 @@ purge_is_needed(const Unseen *unseen, View *view, int position)
 	return false;
 }
 
+static int
+compare_rows(const void *a, const void *b)
+{
+	return (*(const RowId *) a > *(const RowId *) b) - (*(const RowId *) a < *(const RowId *) b);
+}
+
+/* A block at a time, since the whole index may not fit in memory */
+static void
+copy_index_block(const Unseen *unseen, const Section *keys, const Reader *index,
+				 LayerWriter *writer)
+{
+	uint32 mask = key_place_mask((uint32) keys->rows);
+	size_t size = index->info->rows * sizeof(uint32);
+	uint32 *slots = memcpy(palloc(size), index->data, size);
+
+	for (uint32 i = 0; i < index->info->rows; i++)
+	{
+		RowId node = keys->first + (slots[i] & mask) - 1;
+
+		if ((slots[i] & mask) != 0 &&
+			bsearch(&node, unseen->rows.items, unseen->rows.count, sizeof(RowId), compare_rows))
+			slots[i] = ERASED_SLOT;
+	}
+	writer_add_block(writer, index->info, (const char *) slots);
+	pfree(slots);
+}
+
 NewRoot
 purge_rewrite(const Unseen *unseen, View *view, int position)
 {
@@ -182,27 +207,27 @@ purge_rewrite(const Unseen *unseen, View *view, int position)
 	{
 		Reader reader = reader_of(&layer->sections[i], view->graph);
 		const BlockInfo *info = reader.section->blocks;
+		SectionWriter *section;
 
-		/* The index follows its keys, and is made anew with them. */
-		if (!unseen[i].is_in_a_schema ||
-			(info->kind == BLOCK_KEY_INDEX && i > 0 && unseen[i - 1].rows.count > 0))
+		if (!unseen[i].is_in_a_schema)
 			continue;
-		if (unseen[i].rows.count > 0)
-		{
-			SectionWriter *section =
-				info->kind == BLOCK_KEYS
-					? section_begin(writer, info->entity, BLOCK_KEYS)
-					: section_begin_column(writer, info->entity, info->field, info->value_type);
-
-			(void) sift(&unseen[i], reader, section);
-			section_finish(section);
-			continue;
-		}
-		for (uint32 b = 0; b < reader.section->block_count; b++)
+		for (uint32 b = 0; unseen[i].rows.count == 0 && b < reader.section->block_count; b++)
 		{
 			reader_load(&reader, b);
-			writer_add_block(writer, reader.info, reader.data);
+
+			/* An index is the section after its keys. */
+			if (info->kind == BLOCK_KEY_INDEX && i > 0 && unseen[i - 1].rows.count > 0)
+				copy_index_block(&unseen[i - 1], &layer->sections[i - 1], &reader, writer);
+			else
+				writer_add_block(writer, reader.info, reader.data);
 		}
+		if (unseen[i].rows.count == 0)
+			continue;
+		section = info->kind == BLOCK_KEYS
+					  ? section_begin(writer, info->entity, BLOCK_KEYS)
+					  : section_begin_column(writer, info->entity, info->field, info->value_type);
+		(void) sift(&unseen[i], reader, section);
+		section_finish(section);
 	}
 	return writer_finish(writer);
 }

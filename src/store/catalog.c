@@ -8,11 +8,12 @@
 #include "access/table.h"
 #include "catalog/indexing.h"
 #include "catalog/namespace.h"
+#include "catalog/pg_authid.h"
 #include "catalog/pg_extension.h"
-#include "commands/sequence.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/fmgroids.h"
+#include "utils/fmgrprotos.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -116,10 +117,36 @@ open_table(TableInfo *info, LOCKMODE mode)
 	return table;
 }
 
+/*
+ * Not by nextval(), which would change what lastval() tells the application. A
+ * lock on the sequence's tuple is the right to read it and then set it.
+ */
 int64
 catalog_next_number(void)
 {
-	return nextval_internal(find_relation("numbers"), false);
+	Oid sequence = find_relation("numbers");
+	LOCAL_FCINFO(fcinfo, 1);
+	LOCKTAG tag;
+	Oid caller;
+	int security;
+	Datum last;
+	int64 next;
+
+	GetUserIdAndSecContext(&caller, &security);
+	SetUserIdAndSecContext(BOOTSTRAP_SUPERUSERID, security | SECURITY_LOCAL_USERID_CHANGE);
+	LockRelationOid(sequence, RowExclusiveLock);
+	SET_LOCKTAG_TUPLE(tag, MyDatabaseId, sequence, 0, FirstOffsetNumber);
+	(void) LockAcquire(&tag, ExclusiveLock, false, false);
+
+	InitFunctionCallInfoData(*fcinfo, NULL, 1, InvalidOid, NULL, NULL);
+	fcinfo->args[0] = (NullableDatum){ObjectIdGetDatum(sequence), false};
+	last = pg_sequence_last_value(fcinfo);
+	next = fcinfo->isnull ? 1 : DatumGetInt64(last) + 1;
+	DirectFunctionCall2(setval_oid, ObjectIdGetDatum(sequence), Int64GetDatum(next));
+
+	(void) LockRelease(&tag, ExclusiveLock, false);
+	SetUserIdAndSecContext(caller, security);
+	return next;
 }
 
 /* Starts on the rows whose primary key begins so, highest key first. */

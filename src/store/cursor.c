@@ -31,6 +31,7 @@ next_in_block(SectionCursor *cursor)
 	{
 		EdgeBlock block = edge_block(info, cursor->reader.data);
 
+		assume(block.offsets != NULL);
 		if (cursor->item == info->items)
 			return NO_ROW;
 		while (block.offsets[cursor->position + 1] <= cursor->item)

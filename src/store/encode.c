@@ -26,9 +26,7 @@ struct SectionWriter
 	StringInfoData values;
 	StringInfoData nulls;
 
-	/* For the key index: the hash of each key, and the places of those to leave out */
-	VECTOR(uint64) hashes;
-	VECTOR(uint32) erased;
+	VECTOR(uint64) hashes; /* of the keys that are to be indexed */
 };
 
 typedef struct ColumnSort
@@ -199,22 +197,21 @@ start_row(SectionWriter *section, RowId row)
 	append_uint32(&section->offsets, info->items);
 }
 
-/* The nodes are consecutive. */
+/* The nodes are consecutive. The caller writes the section's index itself. */
 void
-section_add_key(SectionWriter *section, NodeId node, Text key)
+section_add_unindexed_key(SectionWriter *section, NodeId node, Text key)
 {
 	start_row(section, node);
 	append(&section->values, key.data, key.length);
 	section->info.items += key.length;
-	vector_push(section->writer->budget, section->hashes, key_hash(key));
 }
 
-/* Keeps a number taken, for a node that is dead in every view. */
+/* The nodes are consecutive. The index is written with the section. */
 void
-section_add_erased_key(SectionWriter *section, NodeId node)
+section_add_key(SectionWriter *section, NodeId node, Text key)
 {
-	vector_push(section->writer->budget, section->erased, (uint32) section->hashes.count);
-	section_add_key(section, node, text_of(""));
+	section_add_unindexed_key(section, node, key);
+	vector_push(section->writer->budget, section->hashes, key_hash(key));
 }
 
 void
@@ -261,18 +258,12 @@ write_key_index(SectionWriter *section)
 	uint32 slot_count = keys + keys / 2 + 1;
 	uint32 mask = key_place_mask(keys);
 	uint32 *slots = budget_alloc0(section->writer->budget, slot_count * sizeof(uint32));
-	size_t next_erased = 0;
 
 	for (uint32 i = 0; i < keys; i++)
 	{
 		uint32 at = key_home(section->hashes.items[i], slot_count);
 
 		CHECK_FOR_INTERRUPTS();
-		if (next_erased < section->erased.count && section->erased.items[next_erased] == i)
-		{
-			next_erased++;
-			continue;
-		}
 		while (slots[at] != 0)
 			at = at + 1 < slot_count ? at + 1 : 0;
 		slots[at] = key_slot(section->hashes.items[i], i + 1, mask);
@@ -295,7 +286,7 @@ section_finish(SectionWriter *section)
 	if (section->has_rows)
 	{
 		close_block(section);
-		if (section->info.kind == BLOCK_KEYS)
+		if (section->hashes.count > 0)
 			write_key_index(section);
 		pfree(section->ids.data);
 		pfree(section->offsets.data);
@@ -303,6 +294,5 @@ section_finish(SectionWriter *section)
 		pfree(section->nulls.data);
 	}
 	vector_free(section->writer->budget, section->hashes);
-	vector_free(section->writer->budget, section->erased);
 	pfree(section);
 }

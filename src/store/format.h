@@ -161,8 +161,11 @@ block_is_dense(const BlockInfo *info)
 /*
  * The key index. A key's probes start at key_home() and go up, wrapping round,
  * to an empty slot. A slot's low bits hold the key's place in the layer, from
- * 1, and the rest hold bits of its hash, which spare most key comparisons.
+ * 1, and the rest hold bits of its hash, which spare most key comparisons. A
+ * key that collection erased is empty, and its slot is ERASED_SLOT.
  */
+#define ERASED_SLOT 0x80000000
+
 static inline uint64
 key_hash(Text key)
 {
@@ -269,8 +272,9 @@ column_block_value(const ColumnBlock *block, uint32 position)
 {
 	if (block->nulls != NULL && block->nulls[position])
 		return NULL_VALUE;
-	if (block->offsets == NULL)
+	if (block->values != NULL)
 		return integer_value(block->values[position]);
+	assume(block->offsets != NULL);
 	return text_value((Text){block->bytes + block->offsets[position],
 							 block->offsets[position + 1] - block->offsets[position]});
 }

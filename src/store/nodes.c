@@ -94,7 +94,8 @@ run_find(KeyRun *run, Text key, uint64 hash)
 
 		if (slot == 0)
 			return NO_NODE;
-		if (slot == key_slot(hash, slot & mask, mask) && text_equal(run_key(run, node), key))
+		if (slot != ERASED_SLOT && slot == key_slot(hash, slot & mask, mask) &&
+			text_equal(run_key(run, node), key))
 			return node;
 		at = at + 1 < slot_count ? at + 1 : 0;
 	}

@@ -78,11 +78,21 @@ privilege_is_held(const Graph *graph, Privilege privilege)
 void
 privilege_require(const Graph *graph, Privilege privilege)
 {
-	if (!privilege_is_held(graph, privilege))
-		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-				errmsg("permission denied for graph \"%s\": the %s privilege is needed",
-					   for_message(graph->name), levels[privilege].name),
-				errhint("An admin of the graph can give it with graph_grant()."));
+	const Graph *latest;
+
+	if (privilege_is_held(graph, privilege))
+		return;
+
+	/* An old snapshot still sees a graph that was dropped, but its grants are gone. */
+	latest = graph_record_find(graph->name, SnapshotSelf);
+	if (latest == NULL || latest->id != graph->id)
+		ereport(
+			ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+			errmsg("graph \"%s\" was dropped by another transaction", for_message(graph->name)));
+	ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+			errmsg("permission denied for graph \"%s\": the %s privilege is needed",
+				   for_message(graph->name), levels[privilege].name),
+			errhint("An admin of the graph can give it with graph_grant()."));
 }
 
 void

@@ -273,16 +273,35 @@ read_ref(const CatalogRow *row)
 	return ref;
 }
 
-RefRecord *
-ref_record_find(const Graph *graph, const char *name, Snapshot snapshot)
+static RefRecord *
+find_ref_row(const Datum *keys, int key_count, Snapshot snapshot)
 {
 	CatalogScan scan;
 	RefRecord *ref;
 
-	catalog_scan(&scan, CATALOG_REFS, snapshot, 2,
-				 (Datum[]){Int64GetDatum(graph->id), string_datum(name)});
+	catalog_scan(&scan, CATALOG_REFS, snapshot, key_count, keys);
 	ref = catalog_next(&scan) ? read_ref(&scan.row) : NULL;
 	catalog_end(&scan);
+	return ref;
+}
+
+/*
+ * A snapshot sees one row of a ref. The row last found is tried first, since the
+ * search from the newest passes over every move that the snapshot cannot see.
+ */
+RefRecord *
+ref_record_find(const Graph *graph, const char *name, Snapshot snapshot)
+{
+	static int64 recent_serials[64];
+	int64 *recent =
+		&recent_serials[(key_hash(text_of(name)) + graph->id) % lengthof(recent_serials)];
+	Datum keys[] = {Int64GetDatum(graph->id), string_datum(name), Int64GetDatum(*recent)};
+	RefRecord *ref = snapshot != SnapshotSelf ? find_ref_row(keys, 3, snapshot) : NULL;
+
+	if (ref == NULL)
+		ref = find_ref_row(keys, 2, snapshot);
+	if (ref != NULL && snapshot != SnapshotSelf)
+		*recent = ref->serial;
 	return ref;
 }
 

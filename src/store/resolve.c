@@ -136,7 +136,11 @@ view_record_read_into(MemoryContext scratch, const Graph *graph, int64 number)
 
 	MemoryContextReset(scratch);
 	outer = MemoryContextSwitchTo(scratch);
-	view = view_record_require(graph, number);
+
+	/* A view that this transaction wrote may have ancestors that are newer than its snapshot. */
+	view = view_record_find(graph, number);
+	if (view == NULL)
+		view = view_record_require(&(Graph){graph->id, graph->name, SnapshotSelf}, number);
 	MemoryContextSwitchTo(outer);
 	return view;
 }
@@ -157,11 +161,16 @@ graph_for_reading(const char *name)
  * registering: the statement's snapshot is older, and holds back vacuum for both.
  */
 static Snapshot
-copy_latest_snapshot(void)
+latest_snapshot(void)
 {
-	Snapshot latest = GetLatestSnapshot();
-	Snapshot copy = memcpy(palloc(sizeof(SnapshotData)), latest, sizeof(SnapshotData));
+	Snapshot latest;
+	Snapshot copy;
 
+	/* None can be taken here. This one differs only in that a collection can overtake it. */
+	if (IsInParallelMode())
+		return SnapshotSelf;
+	latest = GetLatestSnapshot();
+	copy = memcpy(palloc(sizeof(SnapshotData)), latest, sizeof(SnapshotData));
 	copy->xip = palloc(latest->xcnt * sizeof(TransactionId));
 	memcpy(copy->xip, latest->xip, latest->xcnt * sizeof(TransactionId));
 	copy->subxip = palloc(latest->subxcnt * sizeof(TransactionId));
@@ -191,9 +200,8 @@ resolve_for_reading(const char *text)
 	Resolved found = {0};
 
 	/* A statement's snapshot lacks the views that the statement itself wrote. */
-	if (ref.name == NULL &&
-		(find_numbered_view(ref, NULL, &found) ||
-		 (!IsInParallelMode() && find_numbered_view(ref, copy_latest_snapshot(), &found))))
+	if (ref.name == NULL && (find_numbered_view(ref, NULL, &found) ||
+							 find_numbered_view(ref, latest_snapshot(), &found)))
 		return found;
 
 	if (found.graph == NULL)

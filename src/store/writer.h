@@ -43,7 +43,7 @@ extern SectionWriter *section_begin(LayerWriter *writer, uint32 entity, BlockKin
 extern SectionWriter *section_begin_column(LayerWriter *writer, uint32 entity, uint16 field,
 										   FieldType type);
 extern void section_add_key(SectionWriter *section, NodeId node, Text key);
-extern void section_add_erased_key(SectionWriter *section, NodeId node);
+extern void section_add_unindexed_key(SectionWriter *section, NodeId node, Text key);
 extern void section_add_dead(SectionWriter *section, NodeId node);
 extern void section_add_edges(SectionWriter *section, NodeId node, const NodeId *neighbours,
 							  uint32 count);

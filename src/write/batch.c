@@ -79,6 +79,7 @@ pending_for(Batch *batch, const Entity *entity)
 	MemoryContext outer;
 	Pending *pending;
 
+	assume(place <= list_length(batch->pending));
 	if (place > 0)
 		return list_nth(batch->pending, (int) place - 1);
 

@@ -109,6 +109,7 @@ write_nodes(Batch *batch, Pending *pending, LayerWriter *writer)
 	SectionWriter *section =
 		section_begin(writer, pending->entity->id, batch->is_deleting ? BLOCK_DEAD : BLOCK_KEYS);
 
+	assume(keys != NULL);
 	for (size_t i = 0; batch->is_deleting && i < pending->rows.count; i++)
 		section_add_dead(section, (NodeId) pending->rows.items[i]);
 	for (size_t i = 0; i < keys->added.count; i++)

@@ -76,6 +76,18 @@ class CollectionTest(DatabaseTest):
         self.assertLess(self.value(on_disk), on_disk_before / 2)
         self.assertEqual(self.rows("SELECT key FROM graph_find('g', 'n')"), [("1",)])
 
+    def test_frees_cache_entries_of_layers_that_were_never_committed(self):
+        self.rows("SELECT graph_cache_clear()")
+        self.load()
+        with self.connection.transaction(force_rollback=True):
+            self.rows("SELECT graph_insert('g', 'r',"
+                      " 'SELECT -i, i FROM generate_series(1, 9000) i')")
+            self.rows("SELECT graph_count('g', 'r / r')")
+        self.rows("SELECT graph_replace('g', 'n', 'SELECT 1')")
+        self.assertGreater(self.value("SELECT chunks FROM graph_cache_stats()"), 0)
+        self.collect()
+        self.assertEqual(self.value("SELECT chunks FROM graph_cache_stats()"), 0)
+
     def test_key_deleted_from_a_large_layer(self):
         self.load()
         self.delete_secret("g")

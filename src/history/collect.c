@@ -149,21 +149,23 @@ for_each_view(Collector *collector, bool surviving, void (*run)(Collector *, con
 	return count;
 }
 
-static void
-delete_layers(const Collector *collector)
+static bool
+layer_stays(const LayerId *id, void *argument)
 {
-	VECTOR(LayerId) deleted = {0};
+	const Collector *collector = argument;
+	const Fate *fate =
+		bsearch(id, collector->fates, collector->fate_count, sizeof(Fate), compare_with_id);
 
+	return fate != NULL && fate->view != NO_VIEW && !fate->is_replaced;
+}
+
+static void
+delete_layers(Collector *collector)
+{
 	for (size_t i = 0; i < collector->fate_count; i++)
-	{
-		const Fate *fate = &collector->fates[i];
-
-		if (fate->view != NO_VIEW && !fate->is_replaced)
-			continue;
-		chunk_record_delete(collector->graph, &fate->layer.id);
-		vector_push(collector->budget, deleted, fate->layer.id);
-	}
-	cache_forget(deleted.items, deleted.count);
+		if (!layer_stays(&collector->fates[i].layer.id, collector))
+			chunk_record_delete(collector->graph, &collector->fates[i].layer.id);
+	cache_forget(collector->graph->id, layer_stays, collector);
 }
 
 Freed

@@ -239,7 +239,7 @@ merge_schemas(Merge *merge)
 		   ((broken = install(merge)) != NULL || (broken = find_broken_definition(merge)) != NULL))
 	{
 		(void) merge_conflict(merge, quoted(broken->name),
-							  "uses something that the other side removed or changed");
+							  "does not fit with what the other side removed or redefined");
 		if (!merge_has_failed(merge) && !take_preferred(merge, broken, &(List *){NIL}))
 			merge->preferred = SIDE_BASE;
 	}

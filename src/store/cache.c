@@ -26,6 +26,7 @@
 
 typedef struct ChunkKey
 {
+	int64 graph;
 	Oid database;
 	LayerId layer;
 	uint32 number;
@@ -142,9 +143,9 @@ look_up_afresh(ChunkKey *name)
 }
 
 const ChunkHeader *
-cache_find(const LayerId *layer, uint32 number)
+cache_find(int64 graph, const LayerId *layer, uint32 number)
 {
-	ChunkKey name = {MyDatabaseId, *layer, number};
+	ChunkKey name = {graph, MyDatabaseId, *layer, number};
 	const ChunkHeader *chunk = look_up(&name);
 
 	if (chunk == NULL)
@@ -177,9 +178,9 @@ insert_chunk(ChunkKey *name, const ChunkHeader *chunk, size_t size)
 
 /* Copies a verified chunk in, and returns the copy, or NULL. */
 const ChunkHeader *
-cache_store(const ChunkHeader *chunk, size_t size)
+cache_store(int64 graph, const ChunkHeader *chunk, size_t size)
 {
-	ChunkKey name = {MyDatabaseId, chunk->layer, chunk->number};
+	ChunkKey name = {graph, MyDatabaseId, chunk->layer, chunk->number};
 	int lock = cachefile_lock(READER_PATIENCE_MS);
 
 	if (lock < 0)
@@ -211,28 +212,32 @@ lock_current_files(void)
 }
 
 static void
-delete_layer(MDB_cursor *cursor, const LayerId *layer)
+delete_chunks(MDB_cursor *cursor, int64 graph, LayerTest keeps, void *argument)
 {
-	ChunkKey name = {MyDatabaseId, *layer, 0};
+	ChunkKey name = {graph, MyDatabaseId};
+	MDB_val key = {offsetof(ChunkKey, layer), &name};
+	MDB_val value;
+	int result = mdb_cursor_get(cursor, &key, &value, MDB_SET_RANGE);
 
-	for (;;)
+	while (result == MDB_SUCCESS && key.mv_size == sizeof(ChunkKey) &&
+		   memcmp(key.mv_data, &name, offsetof(ChunkKey, layer)) == 0)
 	{
-		MDB_val key = {offsetof(ChunkKey, number), &name};
-		MDB_val value;
-
-		if (mdb_cursor_get(cursor, &key, &value, MDB_SET_RANGE) != MDB_SUCCESS ||
-			key.mv_size != sizeof(ChunkKey) ||
-			memcmp(key.mv_data, &name, offsetof(ChunkKey, number)) != 0 ||
+		memcpy(&name, key.mv_data, sizeof(ChunkKey));
+		if ((keeps == NULL || !keeps(&name.layer, argument)) &&
 			mdb_cursor_del(cursor, 0) != MDB_SUCCESS)
 			return;
+		result = mdb_cursor_get(cursor, &key, &value, MDB_NEXT);
 	}
 }
 
-/* Frees the room of layers that nobody will ask for again. */
+/*
+ * Drops a graph's chunks, those of rolled-back writes too, but for the layers
+ * that a function keeps. It may be NULL, and must raise no error.
+ */
 void
-cache_forget(const LayerId *layers, size_t count)
+cache_forget(int64 graph, LayerTest keeps, void *argument)
 {
-	int lock = count > 0 ? lock_current_files() : -1;
+	int lock = lock_current_files();
 	MDB_txn *transaction;
 	MDB_cursor *cursor;
 
@@ -241,8 +246,7 @@ cache_forget(const LayerId *layers, size_t count)
 	if (mdb_txn_begin(file.env, NULL, 0, &transaction) == MDB_SUCCESS)
 	{
 		if (mdb_cursor_open(transaction, file.dbi, &cursor) == MDB_SUCCESS)
-			for (size_t i = 0; i < count; i++)
-				delete_layer(cursor, &layers[i]);
+			delete_chunks(cursor, graph, keeps, argument);
 		(void) mdb_txn_commit(transaction);
 	}
 	cachefile_unlock(lock);

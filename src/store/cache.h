@@ -30,10 +30,12 @@ extern int graphq_cache_size;
 /* What cache_find() returns stays in place until every pin is gone. The next two need a pin. */
 extern bool cache_pin(void);
 extern void cache_unpin(void);
-extern const ChunkHeader *cache_find(const LayerId *layer, uint32 number);
-extern const ChunkHeader *cache_store(const ChunkHeader *chunk, size_t size);
+extern const ChunkHeader *cache_find(int64 graph, const LayerId *layer, uint32 number);
+extern const ChunkHeader *cache_store(int64 graph, const ChunkHeader *chunk, size_t size);
 
-extern void cache_forget(const LayerId *layers, size_t count);
+typedef bool (*LayerTest)(const LayerId *layer, void *argument);
+
+extern void cache_forget(int64 graph, LayerTest keeps, void *argument);
 extern void cache_clear(void);
 extern CacheStats cache_stats(void);
 

@@ -242,14 +242,14 @@ load_chunk(Layer *layer, const Graph *graph, uint32 number)
 	if (layer->is_remembered && !layer->holds_pin)
 		layer->holds_pin = cache_pin();
 	if (layer->holds_pin)
-		slot->chunk = cache_find(&layer->id, number);
+		slot->chunk = cache_find(graph->id, &layer->id, number);
 	if (slot->chunk == NULL)
 	{
 		size_t size;
 		ChunkHeader *chunk = read_chunk(graph, &layer->id, number, &size);
 
 		if (layer->holds_pin)
-			slot->chunk = cache_store(chunk, size);
+			slot->chunk = cache_store(graph->id, chunk, size);
 		if (slot->chunk == NULL)
 			slot->chunk = ownchunk_copy(&slot->own, layer_context, chunk, size);
 		pfree(chunk);

@@ -69,22 +69,15 @@ commit_drop_graph(const char *name, bool if_exists)
 {
 	Graph *graph =
 		(if_exists ? graph_lock_if_exists : graph_lock)(name, PRIVILEGE_ADMIN, LOCK_ALONE);
-	LayerSize *sizes;
-	LayerId *layers;
-	size_t count;
 
 	if (graph == NULL)
 	{
 		ereport(NOTICE, errmsg("graph \"%s\" does not exist, skipping", for_message(name)));
 		return;
 	}
-	sizes = chunk_record_sizes(graph, &count);
-	layers = palloc(count * sizeof(LayerId));
-	for (size_t i = 0; i < count; i++)
-		layers[i] = sizes[i].id;
 	graph_record_delete(graph);
 	privilege_drop_all(graph);
-	cache_forget(layers, count);
+	cache_forget(graph->id, NULL, NULL);
 	CommandCounterIncrement();
 }
 

@@ -20,6 +20,7 @@
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
@@ -70,6 +71,8 @@ privilege_is_held(const Graph *graph, Privilege privilege)
 {
 	bool is_missing = false;
 
+	/* A transaction that has all its locks already would hear of a revoke only as it ends. */
+	AcceptInvalidationMessages();
 	if (has_privs_of_role(GetUserId(), ROLE_PG_DATABASE_OWNER))
 		return true;
 	return pg_class_aclcheck_ext(find_holder(graph), GetUserId(), levels[privilege].sufficient,

@@ -6,7 +6,11 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_namespace.h"
+#include "catalog/pg_type.h"
 #include "parser/parse_type.h"
+#include "utils/formatting.h"
+#include "utils/syscache.h"
 
 #include "base/compat.h"
 #include "base/lex.h"
@@ -36,6 +40,19 @@ read_name(Lexer *lexer)
 	return name.data;
 }
 
+/* The field type of this name in pg_catalog, whatever is before that on the path, or 0 */
+static FieldType
+built_in_type(const char *spelling)
+{
+	size_t length = strlen(spelling);
+
+	while (length > 0 && isspace((unsigned char) spelling[length - 1]))
+		length--;
+	return field_type_of(GetSysCacheOid2(TYPENAMENSP, Anum_pg_type_oid,
+										 CStringGetDatum(asc_tolower(spelling, length)),
+										 ObjectIdGetDatum(PG_CATALOG_NAMESPACE)));
+}
+
 static FieldType
 read_type(Lexer *lexer)
 {
@@ -51,6 +68,8 @@ read_type(Lexer *lexer)
 		depth += (*lexer->at == '(') - (*lexer->at == ')');
 	spelling = text_to_server(text_of(pnstrdup(start, lexer->at - start))).data;
 
+	if (built_in_type(spelling) != 0)
+		return built_in_type(spelling);
 	compat_parse_type(spelling, &type, &modifier);
 	if (field_type_of(type) == 0 || modifier != -1)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),

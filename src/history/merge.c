@@ -84,7 +84,7 @@ merge_into(Commit *commit, const char *other, const char *prefer)
 					   for_message(view_ref(commit->graph, commit->base->number))));
 
 	merge.views[SIDE_BASE] =
-		view_open(commit->budget, commit->graph, view_record_require(commit->graph, base));
+		view_open(commit->budget, commit->graph, view_record_follow(commit->graph, base));
 	merge.views[SIDE_OURS] = commit->base;
 	merge.views[SIDE_THEIRS] = view_open(commit->budget, commit->graph, theirs);
 	initStringInfo(&merge.conflicts);

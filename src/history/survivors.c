@@ -95,8 +95,8 @@ keep_refs_and_bases(Census *census, const Graph *graph)
 
 	foreach (cell, refs)
 	{
-		int place = place_of(
-			census, view_record_require(graph, ((RefRecord *) lfirst(cell))->view)->number);
+		int place =
+			place_of(census, view_record_follow(graph, ((RefRecord *) lfirst(cell))->view)->number);
 
 		if (!census->views.items[place].survives)
 			groups[place] = list_make1(bms_make_singleton(foreach_current_index(cell)));

@@ -117,6 +117,32 @@ open_table(TableInfo *info, LOCKMODE mode)
 	return table;
 }
 
+/* Calls a function of the sequence, on which the caller has no rights. Null gives 0. */
+static int64
+call_on_sequence(PGFunction function, Oid sequence, int64 argument)
+{
+	LOCAL_FCINFO(fcinfo, 2);
+	Oid caller;
+	int security;
+	Datum result;
+
+	InitFunctionCallInfoData(*fcinfo, NULL, 2, InvalidOid, NULL, NULL);
+	fcinfo->args[0] = (NullableDatum){ObjectIdGetDatum(sequence), false};
+	fcinfo->args[1] = (NullableDatum){Int64GetDatum(argument), false};
+	GetUserIdAndSecContext(&caller, &security);
+	SetUserIdAndSecContext(BOOTSTRAP_SUPERUSERID, security | SECURITY_LOCAL_USERID_CHANGE);
+	result = function(fcinfo);
+	SetUserIdAndSecContext(caller, security);
+	return fcinfo->isnull ? 0 : DatumGetInt64(result);
+}
+
+/* The highest number that was given out, or 0 */
+int64
+catalog_last_number(void)
+{
+	return call_on_sequence(pg_sequence_last_value, find_relation("numbers"), 0);
+}
+
 /*
  * Not by nextval(), which would change what lastval() tells the application. A
  * lock on the sequence's tuple is the right to read it and then set it.
@@ -125,27 +151,15 @@ int64
 catalog_next_number(void)
 {
 	Oid sequence = find_relation("numbers");
-	LOCAL_FCINFO(fcinfo, 1);
 	LOCKTAG tag;
-	Oid caller;
-	int security;
-	Datum last;
 	int64 next;
 
-	GetUserIdAndSecContext(&caller, &security);
-	SetUserIdAndSecContext(BOOTSTRAP_SUPERUSERID, security | SECURITY_LOCAL_USERID_CHANGE);
 	LockRelationOid(sequence, RowExclusiveLock);
 	SET_LOCKTAG_TUPLE(tag, MyDatabaseId, sequence, 0, FirstOffsetNumber);
 	(void) LockAcquire(&tag, ExclusiveLock, false, false);
-
-	InitFunctionCallInfoData(*fcinfo, NULL, 1, InvalidOid, NULL, NULL);
-	fcinfo->args[0] = (NullableDatum){ObjectIdGetDatum(sequence), false};
-	last = pg_sequence_last_value(fcinfo);
-	next = fcinfo->isnull ? 1 : DatumGetInt64(last) + 1;
-	DirectFunctionCall2(setval_oid, ObjectIdGetDatum(sequence), Int64GetDatum(next));
-
+	next = call_on_sequence(pg_sequence_last_value, sequence, 0) + 1;
+	(void) call_on_sequence(setval_oid, sequence, next);
 	(void) LockRelease(&tag, ExclusiveLock, false);
-	SetUserIdAndSecContext(caller, security);
 	return next;
 }
 

@@ -40,6 +40,7 @@ typedef struct CatalogScan
 
 extern Oid catalog_schema(void);
 extern Oid catalog_extension_schema(void);
+extern int64 catalog_last_number(void);
 extern int64 catalog_next_number(void);
 
 extern void catalog_scan(CatalogScan *scan, CatalogTable table, Snapshot snapshot, int key_count,

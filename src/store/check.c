@@ -16,6 +16,8 @@
 #include "utils/snapmgr.h"
 
 #include "base/attempt.h"
+#include "lang/query.h"
+#include "store/catalog.h"
 #include "store/check.h"
 #include "store/contents.h"
 #include "store/cursor.h"
@@ -29,6 +31,8 @@ typedef struct Checker
 	List *problems;
 
 	/* What is being checked */
+	const RefRecord *ref;
+	const RefRecord *previous_ref;
 	int64 number;
 	const ViewRecord *record;
 	int position;
@@ -59,11 +63,43 @@ rows_of(const Step *step, BlockKind kind, uint16 field)
 	return cursor;
 }
 
+/* A search for a key that is not there ends at an empty slot, and looks at the others on its way.
+ */
+static void
+check_key_index(const Step *step)
+{
+	uint32 type = step->above->entity->id;
+	const Section *keys = layer_section(step->layer, type, BLOCK_KEYS, 0);
+	const Section *index = layer_section(step->layer, type, BLOCK_KEY_INDEX, 0);
+	Reader reader = reader_of(index, step->above->view->graph);
+	uint64 used = 0;
+
+	require(step, (keys == NULL) == (index == NULL), "its key index does not match its keys");
+	if (keys == NULL || index == NULL)
+		return;
+	for (uint32 b = 0; b < index->block_count; b++)
+	{
+		reader_load(&reader, b);
+		for (uint32 i = 0; i < reader.info->rows; i++)
+		{
+			uint32 slot = ((const uint32 *) reader.data)[i];
+			uint32 place = slot & key_place_mask((uint32) keys->rows);
+
+			used += slot != 0;
+			require(step, slot == 0 || slot == ERASED_SLOT || (place > 0 && place <= keys->rows),
+					"its key index does not match its keys");
+		}
+	}
+	require(step, used == keys->rows && used < index->rows,
+			"its key index does not match its keys");
+}
+
 static void
 check_nodes(const Step *step)
 {
 	NodeTable *nodes = step->above->source;
 
+	check_key_index(step);
 	for (RowCursor added = rows_of(step, BLOCK_KEYS, 0); cursor_next(&added);)
 	{
 		Text key = nodes_key(nodes, (NodeId) added.row);
@@ -127,10 +163,38 @@ check_ends(const Step *step, bool backward)
 }
 
 static void
+check_column(const Step *step, int field)
+{
+	Contents *contents = step->above;
+	Column *column = contents_column(contents, field);
+
+	for (RowCursor rows = rows_of(step, BLOCK_COLUMN, contents->entity->fields[field].id);
+		 cursor_next(&rows);)
+		require(step, column_get(column, rows.row).isnull || contents_has(contents, rows.row),
+				"it has a field of a row that is not there");
+}
+
+/* Asked of a whole view, since collection drops the nulls that higher layers hide. */
+static void
+check_fields_are_gone(const Step *step)
+{
+	Contents *contents = step->above;
+
+	for (RowCursor rows =
+			 rows_of(step, contents->edges == NULL ? BLOCK_DEAD : BLOCK_REMOVED_OUT, 0);
+		 cursor_next(&rows);)
+		for (int i = 0; i < contents->entity->field_count; i++)
+			require(step,
+					contents_value(contents, rows.row, i).isnull ||
+						contents_has(contents, rows.row),
+					"it deletes a row and leaves its fields");
+}
+
+static void
 check_entity(const Step *step)
 {
 	for (int i = 0; i < step->above->entity->field_count; i++)
-		(void) contents_column(step->above, i);
+		check_column(step, i);
 	if (step->above->edges == NULL)
 	{
 		check_nodes(step);
@@ -151,6 +215,21 @@ open_lowest(const Checker *checker, int layers)
 	return view_open(budget_create(), checker->graph, &part);
 }
 
+/* The blocks of a type or relation that was removed stay until their layer is merged. */
+static bool
+block_has_owner(const Schema *schema, const BlockInfo *info)
+{
+	const Entity *entity = schema_by_id(schema, info->entity);
+
+	if (info->kind == BLOCK_SCHEMA || info->entity == 0 || info->entity >= schema->next_id)
+		return false;
+	if (entity == NULL)
+		return true;
+	if (info->kind == BLOCK_COLUMN)
+		return info->field < entity->next_field_id;
+	return entity->kind == (info->kind <= BLOCK_DEAD ? ENTITY_TYPE : ENTITY_RELATION);
+}
+
 static void
 check_layer(void *argument)
 {
@@ -158,9 +237,17 @@ check_layer(void *argument)
 	View *above = open_lowest(checker, checker->position + 1);
 	View *below = view_with_layer(above, checker->position, (NewRoot){0});
 	Layer *layer = above->layers[checker->position];
+	View *whole;
 
 	for (uint64 i = 0; i < layer->root->count; i++)
-		(void) layer_block(layer, checker->graph, &chunk_blocks(layer->root)[i]);
+	{
+		const BlockInfo *info = &chunk_blocks(layer->root)[i];
+
+		(void) layer_block(layer, checker->graph, info);
+		if (!block_has_owner(above->schema, info))
+			layer_report_damage(checker->graph, &layer->id,
+								"it has a block that its schema cannot have");
+	}
 	for (int i = 0; i < above->schema->count; i++)
 	{
 		const Entity *entity = &above->schema->entities[i];
@@ -168,6 +255,38 @@ check_layer(void *argument)
 		if (entity_has_rows(entity))
 			check_entity(
 				&(Step){layer, contents_open(below, entity), contents_open(above, entity)});
+	}
+	whole = open_lowest(checker, checker->record->layer_count);
+	for (int i = 0; i < whole->schema->count; i++)
+		if (entity_has_rows(&whole->schema->entities[i]))
+			check_fields_are_gone(
+				&(Step){layer, NULL, contents_open(whole, &whole->schema->entities[i])});
+}
+
+static void
+parse_body(void *argument)
+{
+	const Entity *definition = argument;
+
+	(void) query_parse(definition->body, strlen(definition->body));
+}
+
+static void
+check_definitions(void *argument)
+{
+	const Checker *checker = argument;
+	const View *view = open_lowest(checker, 0);
+
+	for (int i = 0; i < view->schema->count; i++)
+	{
+		Entity *entity = &view->schema->entities[i];
+		ErrorData *error = entity->kind == ENTITY_DEFINITION ? attempt(parse_body, entity) : NULL;
+
+		if (error != NULL && error->sqlerrcode == ERRCODE_SYNTAX_ERROR)
+			layer_report_damage(checker->graph, &view->schema_layer->id,
+								"a definition is malformed");
+		if (error != NULL)
+			ReThrowError(error);
 	}
 }
 
@@ -179,13 +298,16 @@ check_view(void *argument)
 	const ViewRecord *record = checker->record;
 	View *view = open_lowest(checker, record->layer_count);
 
+	for (int i = 0; i < view->layer_count; i++)
+		if (layer_section(view->layers[i], 0, BLOCK_SCHEMA, 0) != NULL)
+			layer_report_damage(checker->graph, &view->layers[i]->id, "it is a schema among rows");
 	for (int i = 0; i < view->schema->count; i++)
 		if (entity_has_rows(&view->schema->entities[i]))
 			(void) contents_open(view, &view->schema->entities[i]);
 	if (record->parent != NO_VIEW)
-		(void) view_record_require(checker->graph, record->parent);
+		(void) view_record_follow(checker->graph, record->parent);
 	for (int i = 0; i < record->merged_count; i++)
-		(void) view_record_require(checker->graph, record->merged_from[i]);
+		(void) view_record_follow(checker->graph, record->merged_from[i]);
 }
 
 static void
@@ -193,7 +315,7 @@ read_record(void *argument)
 {
 	Checker *checker = argument;
 
-	checker->record = view_record_require(checker->graph, checker->number);
+	checker->record = view_record_follow(checker->graph, checker->number);
 }
 
 /* Notes the damage that a check meets. Any other error is no verdict, and is raised. */
@@ -206,8 +328,7 @@ run_check(Checker *checker, void (*check)(void *))
 
 	if (error == NULL)
 		return true;
-	if (error->sqlerrcode != ERRCODE_DATA_CORRUPTED &&
-		error->sqlerrcode != ERRCODE_UNDEFINED_OBJECT)
+	if (error->sqlerrcode != ERRCODE_DATA_CORRUPTED)
 		ReThrowError(error);
 	outer = MemoryContextSwitchTo(checker->context);
 	problem = (Node *) makeString(pstrdup(error->message));
@@ -225,6 +346,9 @@ check_numbered_view(Checker *checker, int64 number)
 	if (!run_check(checker, read_record))
 		return;
 	(void) run_check(checker, check_view);
+	hash_search(checker->checked, &checker->record->schema, HASH_ENTER, &found);
+	if (!found)
+		(void) run_check(checker, check_definitions);
 	for (checker->position = 0; checker->position < checker->record->layer_count;
 		 checker->position++)
 	{
@@ -238,7 +362,34 @@ check_numbered_view(Checker *checker, int64 number)
 static void
 check_main_branch(void *argument)
 {
-	(void) resolve_for_reading(((Checker *) argument)->graph->name);
+	const Graph *graph = ((Checker *) argument)->graph;
+
+	if (resolve_for_reading(graph->name).ref->is_tag)
+		graph_report_damage(graph, "its main branch is a tag");
+}
+
+/* Refs come in the order of their names. */
+static void
+check_ref(void *argument)
+{
+	const Checker *checker = argument;
+	const char *name = checker->ref->name;
+
+	(void) view_record_follow(checker->graph, checker->ref->view);
+	if (checker->previous_ref != NULL && strcmp(checker->previous_ref->name, name) == 0)
+		graph_report_damage(checker->graph,
+							psprintf("it has the ref \"%s\" twice", for_message(name)));
+}
+
+/* As after a restore of the tables alone. New views would take the numbers of old ones. */
+static void
+check_sequence(void *argument)
+{
+	const Checker *checker = argument;
+
+	if (catalog_last_number() < checker->number)
+		graph_report_damage(checker->graph,
+							"sequence " STORE_SCHEMA ".numbers is behind its views");
 }
 
 /* A list of String, in the database's encoding */
@@ -264,9 +415,12 @@ check_graph(const Graph *graph)
 	(void) run_check(&checker, check_main_branch);
 	foreach (cell, refs)
 	{
-		checker.number = ((RefRecord *) lfirst(cell))->view;
-		(void) run_check(&checker, read_record);
+		checker.previous_ref = checker.ref;
+		checker.ref = lfirst(cell);
+		(void) run_check(&checker, check_ref);
 	}
+	checker.number = count > 0 ? numbers[0] : NO_VIEW;
+	(void) run_check(&checker, check_sequence);
 	for (size_t i = 0; i < count; i++)
 	{
 		MemoryContextReset(scratch);

@@ -69,6 +69,15 @@ view_ref(const Graph *graph, int64 number)
 	return psprintf("%s@" INT64_FORMAT, graph->name, number);
 }
 
+/* For damage that lies in no layer. The problem is in the database's encoding. */
+void
+graph_report_damage(const Graph *graph, const char *problem)
+{
+	ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED),
+			errmsg("graph \"%s\" is damaged: %s", for_message(graph->name), problem),
+			errhint("graph_check() lists all that is damaged."));
+}
+
 static Graph *
 make_graph(const char *name, int64 id)
 {

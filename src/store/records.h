@@ -79,6 +79,7 @@ extern void chunk_record_delete(const Graph *graph, const LayerId *layer);
 extern LayerSize *chunk_record_sizes(const Graph *graph, size_t *count);
 extern int64 chunk_record_total(const Graph *graph);
 
+extern void graph_report_damage(const Graph *graph, const char *problem) pg_attribute_noreturn();
 extern char *view_ref(const Graph *graph, int64 number);
 
 #endif

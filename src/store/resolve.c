@@ -106,6 +106,8 @@ require_ref(const Graph *graph, const char *name, RefRecord *found)
 
 	if (found != NULL)
 		return found;
+	if (strcmp(name, MAIN_BRANCH) == 0 && ref_record_find(graph, name, SnapshotSelf) == NULL)
+		graph_report_damage(graph, "its main branch is missing");
 	foreach (cell, ref_record_list(graph, GetActiveSnapshot()))
 		if (strcmp(((RefRecord *) lfirst(cell))->name, name) != 0)
 			nearest_offer(&nearest, ((RefRecord *) lfirst(cell))->name);
@@ -127,6 +129,32 @@ view_record_require(const Graph *graph, int64 number)
 	return view;
 }
 
+/* A view that a stored row points at, and whose absence is therefore damage */
+ViewRecord *
+view_record_follow(const Graph *graph, int64 number)
+{
+	ViewRecord *view = view_record_find(graph, number);
+
+	if (view == NULL)
+		graph_report_damage(graph, psprintf("view " INT64_FORMAT " is missing", number));
+	return view;
+}
+
+/* A ref that has moved or gone since a writer's snapshot may have had its view collected. */
+static ViewRecord *
+view_of_ref(const Graph *graph, const RefRecord *ref)
+{
+	ViewRecord *view = view_record_find(graph, ref->view);
+	const RefRecord *latest;
+
+	if (view != NULL)
+		return view;
+	latest = ref_record_find(graph, ref->name, SnapshotSelf);
+	if (latest != NULL && latest->serial == ref->serial)
+		return view_record_follow(graph, ref->view);
+	return view_record_require(graph, ref->view);
+}
+
 /* For a walk over many views: empties a context, and reads a record into it. */
 ViewRecord *
 view_record_read_into(MemoryContext scratch, const Graph *graph, int64 number)
@@ -140,7 +168,7 @@ view_record_read_into(MemoryContext scratch, const Graph *graph, int64 number)
 	/* A view that this transaction wrote may have ancestors that are newer than its snapshot. */
 	view = view_record_find(graph, number);
 	if (view == NULL)
-		view = view_record_require(&(Graph){graph->id, graph->name, SnapshotSelf}, number);
+		view = view_record_follow(&(Graph){graph->id, graph->name, SnapshotSelf}, number);
 	MemoryContextSwitchTo(outer);
 	return view;
 }
@@ -209,7 +237,8 @@ resolve_for_reading(const char *text)
 	if (ref.name != NULL)
 		found.ref = require_ref(found.graph, ref.name,
 								ref_record_find(found.graph, ref.name, GetActiveSnapshot()));
-	found.view = view_record_require(found.graph, found.ref != NULL ? found.ref->view : ref.number);
+	found.view = found.ref != NULL ? view_of_ref(found.graph, found.ref)
+								   : view_record_require(found.graph, ref.number);
 	return found;
 }
 
@@ -345,7 +374,8 @@ resolve_for_writing(const char *text)
 		found.ref = find_ref_as_of(found.graph, ref.name, GetTransactionSnapshot());
 	if (ref.name != NULL && (found.ref == NULL || !found.ref->is_tag))
 		found.ref = ref_lock_existing(found.graph, ref.name);
-	found.view = view_record_require(found.graph, found.ref != NULL ? found.ref->view : ref.number);
+	found.view = found.ref != NULL ? view_of_ref(found.graph, found.ref)
+								   : view_record_require(found.graph, ref.number);
 	return found;
 }
 
@@ -362,9 +392,9 @@ resolve_branch(const char *text)
 	return found;
 }
 
-/* The number that a ref of a locked graph stands for, though no view may have it */
-int64
-resolve_number_in_graph(const Graph *graph, const char *text)
+/* The branch or tag of a locked graph that a ref names, or NULL if it is a view's number */
+static RefRecord *
+named_ref_in_graph(const Graph *graph, const char *text)
 {
 	Ref ref = ref_parse(text);
 
@@ -373,16 +403,27 @@ resolve_number_in_graph(const Graph *graph, const char *text)
 				errmsg("\"%s\" is not a ref of graph \"%s\"", for_message(text),
 					   for_message(graph->name)));
 	if (ref.name == NULL)
-		return ref.number;
-	return require_ref(graph, ref.name, find_ref_as_of(graph, ref.name, GetTransactionSnapshot()))
-		->view;
+		return NULL;
+	return require_ref(graph, ref.name, find_ref_as_of(graph, ref.name, GetTransactionSnapshot()));
+}
+
+/* The number that a ref of a locked graph stands for, though no view may have it */
+int64
+resolve_number_in_graph(const Graph *graph, const char *text)
+{
+	const RefRecord *ref = named_ref_in_graph(graph, text);
+
+	return ref != NULL ? ref->view : ref_parse(text).number;
 }
 
 /* A view that a write only reads, in the graph that it has locked */
 ViewRecord *
 resolve_in_graph(const Graph *graph, const char *text)
 {
-	return view_record_require(graph, resolve_number_in_graph(graph, text));
+	const RefRecord *ref = named_ref_in_graph(graph, text);
+
+	return ref != NULL ? view_of_ref(graph, ref)
+					   : view_record_require(graph, ref_parse(text).number);
 }
 
 /* The ref is locked, and the serial is new from the sequence. */

@@ -35,6 +35,7 @@ extern void graph_name_check(const char *name);
 extern void ref_name_check(const char *name);
 
 extern ViewRecord *view_record_require(const Graph *graph, int64 number);
+extern ViewRecord *view_record_follow(const Graph *graph, int64 number);
 extern ViewRecord *view_record_read_into(MemoryContext scratch, const Graph *graph, int64 number);
 extern Graph *graph_for_reading(const char *name);
 extern Resolved resolve_for_reading(const char *text);

@@ -243,12 +243,12 @@ verify_chunk(const char *bytes, size_t size, const LayerId *layer, uint32 number
 			return "its list of blocks is malformed";
 		if (info->chunk != number)
 			continue;
-		unclaimed -= length;
+		unclaimed -= (int64) TYPEALIGN(8, length);
 		if (info->offset % 8 != 0 || info->offset + length > room || unclaimed < 0)
 			return "a block lies outside it";
 		problem = verify_block(info, chunk_block_data(chunk, info));
 		if (problem != NULL)
 			return problem;
 	}
-	return NULL;
+	return unclaimed == 0 ? NULL : "it has bytes that belong to no block";
 }

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 import psycopg
 
+from tools.server import SUPERUSER, Server
+
 SEED = int(os.environ.get("SEED", "1"))
 SCALE = float(os.environ.get("SCALE", "1"))
 
@@ -29,19 +31,40 @@ def explained(note):
         raise
 
 
+@contextmanager
+def watched(other):
+    """Runs another server for the block, and fails if it crashed."""
+    with other:
+        yield other
+        if other.crashes():
+            raise AssertionError("\n".join(other.crashes()))
+
+
+def own_server(name, settings={}):
+    """A server for the block, for tests that would disturb the shared one."""
+    return watched(Server(server.installation, name, {**server.settings, **settings}))
+
+
 class DatabaseTest(unittest.TestCase):
     """Gives each test a new database with graphq in it, and a connection to that."""
 
+    own_settings = None  # where set, the class has a server to itself
+
+    @classmethod
+    def setUpClass(cls):
+        cls.server = server
+        if cls.own_settings is not None:
+            cls.server = cls.enterClassContext(own_server(cls.__name__, cls.own_settings))
+
     def setUp(self):
-        self.server = server
         self.database = f"test_{next(database_numbers)}"
-        with server.connect() as connection:
+        with self.server.connect() as connection:
             connection.execute(f"CREATE DATABASE {self.database}")
         self.connection = self.connect()
         self.connection.execute("CREATE EXTENSION graphq")
 
-    def connect(self):
-        connection = server.connect(self.database)
+    def connect(self, user=SUPERUSER):
+        connection = self.server.connect(self.database, user)
         self.addCleanup(connection.close)
         return connection
 

@@ -6,7 +6,7 @@ import re
 import shutil
 import subprocess
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import psycopg
@@ -43,12 +43,15 @@ class Server:
         self.stop("immediate")
         shutil.rmtree(self.directory)
 
+    def create_data(self) -> None:
+        self.run("initdb", "--no-sync", "--no-locale", "--encoding=UTF8", "--auth=trust",
+                 f"--username={SUPERUSER}")
+
     def init(self) -> None:
         self.directory.mkdir(mode=0o700)
         if OWNER:
             os.chown(self.directory, OWNER.pw_uid, OWNER.pw_gid)
-        self.run("initdb", "--no-sync", "--no-locale", "--encoding=UTF8", "--auth=trust",
-                 f"--username={SUPERUSER}")
+        self.create_data()
         self.configure({"listen_addresses": "", "unix_socket_directories": str(self.directory),
                         "port": PORT, **self.settings})
 
@@ -129,6 +132,53 @@ class Server:
     def crashes(self) -> list[str]:
         """The lines of the log that tell of a crash."""
         return [line for line in self.log().splitlines() if CRASH.search(line)]
+
+
+class Standby(Server):
+    """A streaming replica of a running server."""
+
+    def __init__(self, primary: Server, name: str = "standby") -> None:
+        super().__init__(primary.installation, name)
+        self.primary = primary
+
+    def create_data(self) -> None:
+        self.run("pg_basebackup", f"--host={self.primary.directory}", f"--pgdata={self.data}",
+                 "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
+
+    def catch_up(self) -> None:
+        """Waits until all that the primary has committed is replayed."""
+        with self.primary.connect() as primary, self.connect() as standby:
+            [position] = primary.execute("SELECT pg_current_wal_flush_lsn()")
+            wait_until(lambda: standby.execute("SELECT WHERE pg_last_wal_replay_lsn() >= %s",
+                                               position).rowcount > 0, "the standby to catch up")
+
+    def promote(self) -> None:
+        self.run("pg_ctl", "promote")
+
+
+class Upgraded(Server):
+    """What pg_upgrade makes of another server, which it stops."""
+
+    def __init__(self, old: Server, name: str = "upgraded") -> None:
+        super().__init__(old.installation, name, old.settings)
+        self.old = old
+
+    def create_data(self) -> None:
+        super().create_data()
+        self.old.stop()
+        programs = self.installation.directory("--bindir")
+        self.run("pg_upgrade", f"--old-bindir={programs}", f"--new-bindir={programs}",
+                 f"--old-datadir={self.old.data}", f"--new-datadir={self.data}",
+                 f"--socketdir={self.directory}", "--no-sync")
+
+
+def wait_until(condition: Callable[[], object], what: str) -> None:
+    """The deadline is only there to end a hang."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"gave up waiting for {what}")
+        time.sleep(0.005)
 
 
 # Inherited settings such as PGSERVICE and PGHOSTADDR would lead clients to another server.

@@ -21,7 +21,9 @@ GRAPHS: dict[str, Relations] = {
     "wordnet": {"is_a": ("node", "node")},
     "gnutella": LINKS,
     "web": LINKS,
+    "routes": {"route": ("airport", "airport")},
 }
+FIELDS = {"route": "miles int"}
 
 
 def load_tables(server: Server, connection: Connection, graph: str) -> None:
@@ -29,7 +31,7 @@ def load_tables(server: Server, connection: Connection, graph: str) -> None:
     if graph == "web":
         schemas, public, generator = ["web"], "load-web.sql", "generate_web.sql"
     else:
-        schemas = [name for name in GRAPHS if name != "web"] + ["routes"]
+        schemas = [name for name in GRAPHS if name != "web"]
         public, generator = "load.sql", "generate.sql"
     [(loaded,)] = connection.execute(
         "SELECT obj_description(to_regnamespace(%s), 'pg_namespace')", [schemas[0]])
@@ -47,7 +49,8 @@ def create_graph(connection: Connection, graph: str, relations: Relations) -> No
     for node_type in sorted({end for ends in relations.values() for end in ends}):
         connection.execute("SELECT graph_create_type(%s, %s)", [graph, node_type])
     for relation, ends in relations.items():
-        connection.execute("SELECT graph_create_relation(%s, %s, %s, %s)", [graph, relation, *ends])
+        connection.execute("SELECT graph_create_relation(%s, %s, %s, %s, %s)",
+                           [graph, relation, *ends, FIELDS.get(relation, "")])
 
 
 def load(server: Server, connection: Connection, graph: str) -> None:

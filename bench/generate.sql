@@ -50,4 +50,13 @@ CALL pg_temp.edges('wordnet', 'is_a', 'source', 'target',
 CALL pg_temp.edges('gnutella', 'link', 'source', 'target',
     $$SELECT n, pg_temp.draw(64000) FROM generate_series(0, 63999, 4) AS n, generate_series(1, 9)$$);
 
+-- Flights both ways, many of them between a few hubs.
+CREATE SCHEMA routes;
+CREATE TABLE routes.route AS
+WITH leg AS (SELECT pg_temp.draw(3500, 3) AS a, pg_temp.draw(3500, 2) AS b
+             FROM generate_series(1, 26000))
+SELECT coalesce((ARRAY['AUS'])[s + 1], 'P' || s) AS source,
+       coalesce((ARRAY['AUS'])[t + 1], 'P' || t) AS target, 50 + s * t % 3000 AS miles
+FROM (SELECT a, b FROM leg UNION SELECT b, a FROM leg) AS both_ways (s, t);
+
 VACUUM ANALYZE;

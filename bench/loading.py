@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from bench import data
-from bench.report import Report
-from bench.timing import connect_for_sql, once
+from bench.report import ABOUT, Report
+from bench.timing import connect_for_sql, once, warm
 from bench.workloads import quote
 from tools.server import Connection, Server
 
@@ -70,3 +70,30 @@ def measure(server: Server, report: Report, connection: Connection) -> None:
     report.row("bytes an edge", table_size / edges, graph_size / edges, graph_size / table_size)
     report.at_most("loading web, times COPY and two indexes", graph_time / table_time, 0.5)
     report.at_most("bytes an edge", graph_size / edges, 12)
+
+
+def measure_scale(report: Report, connection: Connection) -> None:
+    """A graph of web's shape and one ten times as large, whose relation is past 1 GB."""
+    report.table("Web's shape at two sizes", "edges", "MB", "load (ms)", "reach (ms)", "reached")
+    connection.execute("SET client_min_messages = warning")
+    results = []
+    for nodes in 10**6, 10**7:
+        graph = f"nodes_{nodes}"
+        data.create_graph(connection, graph, data.LINKS)
+        rows = f"""
+            SELECT i / 10, (u ^ 3 * {nodes})::bigint * 7919 % {nodes}
+            FROM (SELECT generate_series(0, {nodes} * 10 - 1) AS i) AS draws,
+                 LATERAL (SELECT (hashint4(i) & 2147483647) / 2147483648::float8 AS u) AS draw"""
+        load = once(connection, f"SELECT graph_insert('{graph}', 'link', {quote(rows)})")
+        reach = f"SELECT graph_count('{graph}', 'node(1) >> link*')"
+        [(edges, size, reached, agrees)] = connection.execute(f"""
+            SELECT edges, bytes, ({reach}),
+                   graph_count(name, 'node(1, 2, 3) / link') =
+                       (SELECT count(DISTINCT e) FROM ({rows} LIMIT 30 OFFSET 10) AS e)
+            FROM graph_list() WHERE name = '{graph}'""")
+        if not agrees:
+            raise AssertionError(f"{graph} has the wrong edges")
+        results.append((load, warm(connection, reach)))
+        report.row(f"{nodes:,} nodes", edges, size // 2**20, *results[-1], reached)
+    for what, small, large in zip(["loading", "a traversal"], *results):
+        report.at_most(f"{what}, on ten times web, times ten of web", large / small / 10, ABOUT)

@@ -1,12 +1,20 @@
-"""The workloads beside their SQL."""
+"""The workloads beside their SQL, and beside the peers."""
 
+import tempfile
+from pathlib import Path
 from statistics import geometric_mean
 
-from bench import data
+from bench import chart, data
+from bench.peers.engines import Peers
 from bench.report import ABOUT, Report
 from bench.timing import connect_for_sql, latencies, warm
 from bench.workloads import WEB_HOP, WORKLOADS, Workload
+from tools.installation import BUILD
 from tools.server import Server
+
+CHART = BUILD / "speed.svg"
+
+Times = dict[str, float]
 
 
 def load_and_check(server: Server, workload: Workload) -> int:
@@ -15,25 +23,57 @@ def load_and_check(server: Server, workload: Workload) -> int:
         return workload.check(connection)
 
 
-def measure_large(server: Server, report: Report, workloads: list[Workload]) -> None:
-    report.table("Counting rows, warm (ms; each ratio is SQL's time over that to its left)",
-                 "rows", "SQL", "graph_find", "ratio", "graph_count", "ratio")
-    find_ratios, count_ratios = [], []
+def time_contenders(server: Server, peers: Peers, workload: Workload) -> tuple[int, Times]:
+    rows = load_and_check(server, workload)
     with server.connect() as connection, connect_for_sql(server) as sql_connection:
+        times = {"graph_count": warm(connection, workload.count_direct()),
+                 "graph_find": warm(connection, workload.count_found()),
+                 "SQL": warm(sql_connection, workload.count_sql())}
+    others = {"bare loop": peers.time_bare_loop(workload, rows)} | {
+        peer: peers.time(peer, workload, rows) for peer in peers.names}
+    return rows, times | {name: time for name, time in others.items() if time is not None}
+
+
+def report_ratios(report: Report, peers: list[str], results: dict[str, Times]) -> None:
+    report.table("Times faster than SQL, and than the fastest peer",
+                 "find/SQL", "count/SQL", "find/peer", "count/peer")
+    columns: list[list[float]] = [[], [], [], []]
+    for name, times in results.items():
+        rivals = [times["SQL"]] + sorted(times[peer] for peer in peers if peer in times)[:1]
+        ratios = [rival / times[ours] for rival in rivals for ours in ("graph_find", "graph_count")]
+        report.row(name, *ratios)
+        for column, ratio in zip(columns, ratios):
+            column.append(ratio)
+        report.at_least(f"{name}, times faster than SQL", ratios[0], 5)
+        if name == "web-reach":
+            report.at_least("web-reach by graph_count, times faster than SQL", ratios[1], 100)
+        if len(rivals) > 1:
+            report.at_least(f"{name}, times faster than any peer", ratios[2], 1)
+            report.at_least(f"{name} by graph_count, times faster than any peer", ratios[3], 10)
+        if "bare loop" in times:
+            report.at_most(f"{name} by graph_count, times the bare loop",
+                           times["graph_count"] / times["bare loop"], 1.5)
+    means = [geometric_mean(column) for column in columns if column]
+    report.row("geometric mean", *means)
+    report.at_least("geometric mean, times faster than SQL", means[0], 75)
+    if len(means) > 2:
+        report.at_least("geometric mean by graph_count, times faster than any peer", means[3], 30)
+
+
+def measure_large(server: Server, report: Report, workloads: list[Workload]) -> None:
+    results = {}
+    with connect_for_sql(server) as connection, tempfile.TemporaryDirectory() as directory:
+        peers = Peers(connection, Path(directory))
+        print("Peers:", ", ".join(peers.names) or "none; make bench-peers installs them")
+        contenders = ["graph_count", "graph_find", "SQL", *peers.names, "bare loop"]
+        report.table("Counting rows, warm (ms)", "rows", *contenders)
         for workload in workloads:
-            rows = load_and_check(server, workload)
-            sql = warm(sql_connection, workload.count_sql())
-            find = warm(connection, workload.count_found())
-            count = warm(connection, workload.count_direct())
-            report.row(workload.name, rows, sql, find, sql / find, count, sql / count)
-            find_ratios.append(sql / find)
-            count_ratios.append(sql / count)
-            report.at_least(f"{workload.name}, times faster than SQL", sql / find, 5)
-            if workload.name == "web-reach":
-                report.at_least("web-reach by graph_count, times faster than SQL", sql / count, 100)
-    mean = geometric_mean(find_ratios)
-    report.row("geometric mean", "", "", "", mean, "", geometric_mean(count_ratios))
-    report.at_least(f"geometric mean of these {len(workloads)}, times faster than SQL", mean, 30)
+            rows, times = time_contenders(server, peers, workload)
+            report.row(workload.name, rows, *(times.get(name, "") for name in contenders))
+            results[workload.name] = times
+    report_ratios(report, peers.names, results)
+    CHART.parent.mkdir(exist_ok=True)
+    CHART.write_text(chart.draw(results))
 
 
 def measure_points(server: Server, report: Report, workloads: list[Workload]) -> None:
@@ -44,7 +84,7 @@ def measure_points(server: Server, report: Report, workloads: list[Workload]) ->
         find, sql = latencies(server, workload.count_found(), workload.count_sql(),
                               second_is_sql=True)
         report.row(workload.name, rows, sql, find, find / sql)
-        report.at_most(f"{workload.name}, times SQL's latency", find / sql, 1.5)
+        report.at_most(f"{workload.name}, times SQL's latency", find / sql, 1.1)
 
 
 def measure_web_hop(server: Server, report: Report) -> None:

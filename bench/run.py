@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from bench import data, history, loading, queries, repetition
+from bench import data, history, loading, paths, pushdown, queries, repetition
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
 from bench.workloads import WORKLOADS
@@ -11,7 +11,8 @@ from tools import dev
 from tools.installation import temporary_installation
 from tools.server import Server
 
-SECTIONS = ["traversal", "pairs", "point", "web-hop", "repetition", "load", "history"]
+SECTIONS = ["traversal", "pairs", "point", "web-hop", "repetition", "pushdown", "paths", "load",
+            "history", "scale"]
 
 
 def run(server: Server, chosen: list[str]) -> None:
@@ -31,11 +32,18 @@ def run(server: Server, chosen: list[str]) -> None:
         queries.measure_web_hop(server, report)
     if "repetition" in chosen:
         repetition.measure(server, report)
+    if "pushdown" in chosen:
+        pushdown.measure(server, report)
+    if "paths" in chosen:
+        paths.measure(server, report)
     if "load" in chosen or "history" in chosen:
         with loading.scratch_database(server) as connection:
             loading.measure(server, report, connection)
             if "history" in chosen:
                 history.measure(server, report, connection)
+    if "scale" in chosen:
+        with loading.scratch_database(server) as connection:
+            loading.measure_scale(report, connection)
     report.finish()
 
 

@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Callable
 from statistics import median
 
 from psycopg.pq import ExecStatus
@@ -30,13 +31,19 @@ def once(connection: Connection, statement: str) -> float:
     return elapsed * 1000
 
 
-def warm(connection: Connection, statement: str) -> float:
-    """The median of 3 to 101 runs, as many as fit in a second, after one that is not counted."""
-    once(connection, statement)
-    times: list[float] = []
-    while len(times) < 3 or (len(times) < 101 and sum(times) < 1000):
-        times.append(once(connection, statement))
+def median_of_runs(run: Callable[[], float], first: float) -> float:
+    """Of 3 to 101 runs, as many as fit in a second, after a first one that is not counted.
+
+    What takes seconds is run only once more.
+    """
+    times = [run()]
+    while first < 2000 and (len(times) < 3 or (len(times) < 101 and sum(times) < 1000)):
+        times.append(run())
     return median(times)
+
+
+def warm(connection: Connection, statement: str) -> float:
+    return median_of_runs(lambda: once(connection, statement), once(connection, statement))
 
 
 def pgbench(server: Server, statement: str, database: str = "postgres", sql: bool = False) -> float:

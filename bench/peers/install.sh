@@ -1,0 +1,8 @@
+#!/usr/bin/env bash
+# Installs the engines that the benchmark compares with. Each is optional.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+tools/packages.sh postgresql-15-pgrouting virtuoso-opensource-7-bin
+mkdir -p build/peers
+npm install --silent --prefix build/peers @duckdb/node-api kuzu

@@ -7,7 +7,7 @@ DATA_built = graphq--$(EXTVERSION).sql
 EXTRA_CLEAN = $(OBJS:.o=.d)
 
 PG_CPPFLAGS = -Isrc -MMD -MP
-PG_CFLAGS = -fno-semantic-interposition
+PG_CFLAGS = -fno-semantic-interposition -flto=auto
 SHLIB_LINK = -llmdb -Wl,-Bsymbolic -Wl,--version-script=src/exports.map
 
 REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))

@@ -91,7 +91,8 @@ milliseconds(void)
 static int
 compare_times(const void *a, const void *b)
 {
-	return (*(const double *) a > *(const double *) b) - (*(const double *) a < *(const double *) b);
+	return (*(const double *) a > *(const double *) b) -
+		   (*(const double *) a < *(const double *) b);
 }
 
 int
@@ -107,7 +108,8 @@ main(int count, char **arguments)
 	{
 		double start = milliseconds();
 
-		nodes = traverse(strtoul(arguments[2], NULL, 10) % MAX_NODES, strtol(arguments[3], NULL, 10));
+		nodes =
+			traverse(strtoul(arguments[2], NULL, 10) % MAX_NODES, strtol(arguments[3], NULL, 10));
 		times[run] = milliseconds() - start;
 	}
 	qsort(times, RUNS, sizeof(double), compare_times);

@@ -65,5 +65,6 @@ _PG_init(void)
 							 for_developers, NULL, assign_kernel_level, NULL);
 	MarkGUCPrefixReserved("graphq");
 
+	budget_prepare_allocator();
 	scan_install();
 }

@@ -10,6 +10,19 @@
 
 int graphq_memory_limit = 1024 * 1024;
 
+/*
+ * glibc gives freed memory back to the kernel until it has seen a large block
+ * freed, and faulting it in again took a third of the time of mid-sized queries.
+ * So free one, as any sort would. A backend then keeps up to twice this much.
+ */
+#define KEPT_BYTES ((size_t) 4 * 1024 * 1024)
+
+void
+budget_prepare_allocator(void)
+{
+	pfree(palloc(KEPT_BYTES));
+}
+
 /* Makes a budget that lives, with all it allocates, in the current context. */
 Budget *
 budget_create(void)

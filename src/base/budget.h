@@ -22,6 +22,7 @@ typedef struct Budget
 /* graphq.memory_limit, in kilobytes */
 extern int graphq_memory_limit;
 
+extern void budget_prepare_allocator(void);
 extern Budget *budget_create(void);
 extern Budget *budget_without_limit(void);
 extern void budget_require(Budget *budget, size_t size);

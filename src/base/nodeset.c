@@ -9,6 +9,9 @@
 /* An array this many times longer than another is searched, not scanned. */
 #define SEARCH_RATIO 16
 
+/* A bitset becomes an array once it has fewer than one node in this many words. */
+#define SPARSE_WORDS 4
+
 static SetStorage *
 new_storage(Budget *budget, size_t size)
 {
@@ -25,7 +28,7 @@ nodeset_new_array(Budget *budget, uint32 capacity, NodeId **nodes)
 	SetStorage *storage = new_storage(budget, (size_t) capacity * sizeof(NodeId));
 
 	*nodes = (NodeId *) storage->data;
-	return (NodeSet){{*nodes}, storage, 0, 0};
+	return (NodeSet){{*nodes}, 0, COUNTED_ARRAY};
 }
 
 /* The bits are not cleared. */
@@ -35,15 +38,15 @@ nodeset_new_bitset(Budget *budget, uint32 words, uint64 **bits)
 	SetStorage *storage = new_storage(budget, words * sizeof(uint64));
 
 	*bits = storage->data;
-	return (NodeSet){{.bits = *bits}, storage, 0, words};
+	return (NodeSet){{.bits = *bits}, 0, (int32) words};
 }
 
 /* Takes over a bitset, and returns it or an array, whichever is much smaller. */
 NodeSet
 nodeset_settle(NodeSet bitset)
 {
-	if (bitset.count < bitset.words)
-		nodeset_replace(&bitset, nodeset_as_array(bitset.storage->budget, bitset));
+	if (bitset.count < bitset.words / SPARSE_WORDS)
+		nodeset_replace(&bitset, nodeset_as_array(nodeset_storage(bitset)->budget, bitset));
 	return bitset;
 }
 
@@ -89,7 +92,7 @@ nodeset_as_array(Budget *budget, NodeSet set)
 	NodeSet array;
 	NodeId *nodes;
 
-	if (set.words == 0)
+	if (nodeset_is_array(set))
 		return nodeset_retain(set);
 	if (set.count == 0)
 		return EMPTY_SET;
@@ -103,7 +106,7 @@ nodeset_as_array(Budget *budget, NodeSet set)
 static void
 change_bits(NodeSet *bitset, NodeSet array, bool to)
 {
-	uint64 *bits = bitset->storage->data;
+	uint64 *bits = nodeset_storage(*bitset)->data;
 	uint32 changed = 0;
 
 	for (uint32 i = 0; i < array.count; i++)
@@ -231,7 +234,7 @@ nodeset_union(Budget *budget, NodeSet a, NodeSet b)
 		return nodeset_retain(b);
 	if (b.count == 0)
 		return nodeset_retain(a);
-	if (a.words == 0 && b.words == 0)
+	if (nodeset_is_array(a) && nodeset_is_array(b))
 		return merge_arrays(budget, a, b);
 	if (a.words > 0 && b.words > 0)
 		return combine_bitsets(budget, BITS_OR, a, b);
@@ -249,7 +252,7 @@ nodeset_intersect(Budget *budget, NodeSet a, NodeSet b)
 		return nodeset_retain(a);
 	if (a.words > 0 && b.words > 0)
 		return combine_bitsets(budget, BITS_AND, a, b);
-	if (a.words == 0 && (b.words > 0 || a.count <= b.count))
+	if (nodeset_is_array(a) && (b.words > 0 || a.count <= b.count))
 		return select_nodes(budget, a, b, true);
 	return select_nodes(budget, b, a, true);
 }
@@ -261,7 +264,7 @@ nodeset_except(Budget *budget, NodeSet a, NodeSet b)
 
 	if (a.count == 0 || b.count == 0)
 		return nodeset_retain(a);
-	if (a.words == 0)
+	if (nodeset_is_array(a))
 		return select_nodes(budget, a, b, false);
 	if (b.words > 0)
 		return combine_bitsets(budget, BITS_AND_NOT, a, b);
@@ -297,16 +300,17 @@ nodeset_without(Budget *budget, NodeSet set, NodeId node)
 void
 nodeset_absorb(Budget *budget, NodeSet *into, NodeSet more, uint32 universe)
 {
-	if (into->words == 0 && more.words == 0 && into->count + more.count <= sparse_limit(universe))
+	if (nodeset_is_array(*into) && nodeset_is_array(more) &&
+		into->count + more.count <= sparse_limit(universe))
 	{
 		nodeset_replace(into, nodeset_union(budget, *into, more));
 		return;
 	}
-	if (into->words == 0 || into->storage == NULL || into->storage->references > 1)
+	if (nodeset_is_array(*into) || nodeset_storage(*into)->references > 1)
 		nodeset_replace(into, copy_to_bitset(budget, *into, universe_words(universe)));
 	if (more.words > 0)
-		into->count =
-			kernels->combine(BITS_OR, into->storage->data, into->bits, more.bits, more.words);
+		into->count = kernels->combine(BITS_OR, nodeset_storage(*into)->data, into->bits, more.bits,
+									   more.words);
 	else
 		change_bits(into, more, true);
 }
@@ -318,7 +322,7 @@ nodeset_equal(NodeSet a, NodeSet b)
 		return false;
 	if (a.count == 0)
 		return true;
-	if (a.words == b.words)
+	if (nodeset_is_array(a) == nodeset_is_array(b))
 		return memcmp(a.nodes, b.nodes,
 					  a.words > 0 ? a.words * sizeof(uint64) : a.count * sizeof(NodeId)) == 0;
 	nodeset_foreach (each, a.words > 0 ? b : a)

@@ -38,6 +38,10 @@ typedef struct SetStorage
 	uint64 data[FLEXIBLE_ARRAY_MEMBER];
 } SetStorage;
 
+#define BORROWED_ARRAY 0
+#define COUNTED_ARRAY (-1)
+
+/* Sixteen bytes, so that it is passed and returned in registers */
 typedef struct NodeSet
 {
 	union
@@ -45,14 +49,19 @@ typedef struct NodeSet
 		const NodeId *nodes;
 		const uint64 *bits;
 	};
-	SetStorage *storage; /* NULL if the contents are borrowed */
 	uint32 count;
-	uint32 words; /* 0 for an array */
+	int32 words; /* of a bitset, which is always counted, or else one of the above */
 } NodeSet;
 
 typedef VECTOR(NodeSet) NodeSets;
 
-#define EMPTY_SET ((NodeSet){{NULL}, NULL, 0, 0})
+#define EMPTY_SET ((NodeSet){{NULL}, 0, BORROWED_ARRAY})
+
+static inline bool
+nodeset_is_array(NodeSet set)
+{
+	return set.words <= 0;
+}
 
 static inline uint32
 universe_words(uint32 universe)
@@ -70,22 +79,29 @@ sparse_limit(uint32 universe)
 static inline NodeSet
 nodeset_borrow(const NodeId *sorted, uint32 count)
 {
-	return (NodeSet){{sorted}, NULL, count, 0};
+	return (NodeSet){{sorted}, count, BORROWED_ARRAY};
+}
+
+static inline SetStorage *
+nodeset_storage(NodeSet set)
+{
+	assume(set.words != BORROWED_ARRAY && set.bits != NULL);
+	return (SetStorage *) ((const char *) set.bits - offsetof(SetStorage, data));
 }
 
 static inline NodeSet
 nodeset_retain(NodeSet set)
 {
-	if (set.storage != NULL)
-		set.storage->references++;
+	if (set.words != BORROWED_ARRAY)
+		nodeset_storage(set)->references++;
 	return set;
 }
 
 static inline void
 nodeset_release(NodeSet set)
 {
-	if (set.storage != NULL && --set.storage->references == 0)
-		budget_free(set.storage->budget, set.storage);
+	if (set.words != BORROWED_ARRAY && --nodeset_storage(set)->references == 0)
+		budget_free(nodeset_storage(set)->budget, nodeset_storage(set));
 }
 
 /* Releases *set and puts another in its place. */
@@ -144,7 +160,7 @@ nodeset_iterate(NodeSet set)
 static inline bool
 nodeset_next(NodeIterator *iterator)
 {
-	if (iterator->set.words == 0)
+	if (nodeset_is_array(iterator->set))
 	{
 		if (iterator->next >= iterator->set.count)
 			return false;

@@ -59,7 +59,7 @@ builder_make_room(SetBuilder *builder, uint32 count)
 static void
 pour(SetBuilder *builder, NodeSet set)
 {
-	if (set.words == 0)
+	if (nodeset_is_array(set))
 		builder_add_nodes(builder, set.nodes, set.count);
 	else
 	{
@@ -100,7 +100,7 @@ builder_finish(SetBuilder *builder)
 
 	if (builder->bits == NULL && builder->count == 0)
 		return builder->first;
-	if (builder->bits == NULL && builder->first.words == 0 &&
+	if (builder->bits == NULL && nodeset_is_array(builder->first) &&
 		builder->first.count < universe_words(builder->universe))
 	{
 		result = sort_pending(builder);
@@ -110,7 +110,7 @@ builder_finish(SetBuilder *builder)
 	{
 		uint64 *bits = builder_bits(builder);
 
-		if (builder->first.words == 0)
+		if (nodeset_is_array(builder->first))
 			pour(builder, builder->first);
 		result = builder->bitset;
 		result.count =

@@ -3,16 +3,17 @@
  *		What a node reaches in one or more steps.
  *
  * The first nodes that are asked for get a plain search. Once that has cost a
- * fair part of a pass over the graph, Tarjan's algorithm takes over: the nodes of
- * a strongly connected component all reach the same set, which is the union of
- * their successors and of what those reach, and successors are finished first.
+ * fair part of a pass over the graph, Tarjan's algorithm takes over. The nodes of
+ * a strongly connected component share one row: themselves, and the rows of their
+ * successors, which are finished first. So a row holds its own node, and what a
+ * node with one successor reaches is that successor's row, with nothing to build.
  */
 #include "postgres.h"
 
 #include "engine/repeat.h"
 
 /* Plain searches go on until they have reached one node in this many. */
-#define SEARCH_SHARE 16
+#define SEARCH_SHARE 64
 
 /*
  * A long chain has rows that nobody asked for and that are large together. So
@@ -99,28 +100,18 @@ enter(Closure *closure, NodeId node)
 	*nodemap_slot(&state->places, node) = frame.place;
 }
 
-/* Takes over a component's successors, and adds what those outside it reach. */
-static NodeSet
-add_rows(Closure *closure, NodeSet successors)
+/* Adds the rows of some nodes, where they have one. */
+static inline void
+add_rows(Closure *closure, SetBuilder *reached, NodeSet nodes)
 {
-	Retriever *step = closure->step;
-	SetBuilder reached;
-	NodeSet row;
-
-	builder_begin(&reached, step->budget, step->to_universe);
-	nodeset_foreach (each, successors)
+	nodeset_foreach (each, nodes)
 	{
 		const NodeSet *known = memo_get(&closure->rows, each.node);
 
 		/* A node that another's row holds adds nothing of its own. */
-		if (known != NULL &&
-			(successors.count == 1 || !builder_is_known_to_hold(&reached, each.node)))
-			builder_take(&reached, nodeset_retain(*known));
+		if (known != NULL && !builder_is_known_to_hold(reached, each.node))
+			builder_take(reached, nodeset_retain(*known));
 	}
-	row = builder_finish(&reached);
-	nodeset_replace(&row, nodeset_union(step->budget, row, successors));
-	nodeset_release(successors);
-	return row;
 }
 
 /* The frame's node is the first of a component, which is the top of the stack. */
@@ -130,19 +121,21 @@ finish_component(Closure *closure, const Frame *frame)
 	Components *state = closure->components;
 	Retriever *step = closure->step;
 	size_t first = frame->place - 1;
-	NodeSet row = nodeset_retain(frame->successors.set);
+	uint32 count = (uint32) (state->stack.count - first);
+	SetBuilder reached;
+	NodeSet row;
 
-	if (first + 1 < state->stack.count)
+	builder_begin(&reached, step->budget, step->to_universe);
+	add_rows(closure, &reached, frame->successors.set);
+	for (uint32 i = 1; i < count; i++)
 	{
-		SetBuilder members;
+		NodeSet successors = retriever_row(step, state->stack.items[first + i], false);
 
-		builder_begin(&members, step->budget, step->from_universe);
-		builder_add_nodes(&members, state->stack.items + first,
-						  (uint32) (state->stack.count - first));
-		nodeset_replace(&row, builder_finish(&members));
-		retriever_step(step, &row, EMPTY_SET);
+		add_rows(closure, &reached, successors);
+		nodeset_release(successors);
 	}
-	row = add_rows(closure, row);
+	builder_add_nodes(&reached, state->stack.items + first, count);
+	row = builder_finish(&reached);
 	closure->credit -= row.words > 0 ? row.words : row.count / 2;
 
 	/* If the rows were dropped meanwhile, this one may lack some of theirs. */
@@ -179,8 +172,8 @@ take_step(Closure *closure)
 	state->frames.count--;
 }
 
-/* Gives a row to a node and to all it reaches, as far as there is room and credit. */
-static void
+/* Gives a row to a node and to all it reaches, or returns false for lack of room or credit. */
+static bool
 condense(Closure *closure, NodeId node)
 {
 	Engine *engine = closure->step->engine;
@@ -201,7 +194,7 @@ condense(Closure *closure, NodeId node)
 		   closure->rows.times_cleared == state->times_cleared)
 		take_step(closure);
 	if (state->stack.count == 0)
-		return;
+		return true;
 
 	/* What was finished stays. The next try waits for twice as much searching. */
 	closure->searched_at_next_try = closure->searched * 2;
@@ -210,22 +203,40 @@ condense(Closure *closure, NodeId node)
 	vector_free(engine->budget, state->frames);
 	vector_free(engine->budget, state->stack);
 	nodemap_clear(&state->places);
+	return false;
+}
+
+/* What a node reaches is the union of its successors' rows. Returns false if there is no room. */
+static bool
+unite_successors(Closure *closure, NodeId node, NodeSet *reached)
+{
+	NodeSet successors = retriever_row(closure->step, node, false);
+	uint32 times_cleared = closure->rows.times_cleared;
+	bool is_whole = true;
+	SetBuilder all;
+
+	for (NodeIterator each = nodeset_iterate(successors); is_whole && nodeset_next(&each);)
+		is_whole = memo_get(&closure->rows, each.node) != NULL || condense(closure, each.node);
+	builder_begin(&all, closure->step->budget, closure->step->to_universe);
+	if (is_whole)
+		add_rows(closure, &all, successors);
+	*reached = builder_finish(&all);
+	nodeset_release(successors);
+	return is_whole && closure->rows.times_cleared == times_cleared;
 }
 
 NodeSet
 closure_row(Closure *closure, NodeId node)
 {
-	const NodeSet *known = memo_get(&closure->rows, node);
-	NodeSet row;
+	NodeSet row = EMPTY_SET;
 
-	if (known == NULL && closure->searched > closure->searched_at_next_try &&
-		engine_has_room(closure->step->engine))
+	if (closure->searched <= closure->searched_at_next_try ||
+		!unite_successors(closure, node, &row))
 	{
-		condense(closure, node);
-		known = memo_get(&closure->rows, node);
+		nodeset_release(row);
+		row = search(closure, node);
+		closure->searched += row.count + 1;
 	}
-	row = known != NULL ? nodeset_retain(*known) : search(closure, node);
-	closure->searched += known != NULL ? 0 : row.count + 1;
 	closure->credit += ((int64) row.count + 1) * CREDIT_PER_NODE;
 	return row;
 }

@@ -23,7 +23,9 @@ edges_open(Retriever *self)
 	const GraphPlan *plan = self->plan;
 
 	edges->forward = adjacency_open(self->engine->view, plan->entity, plan->backward);
-	if (plan->predicate != NULL)
+	if (plan->predicate == NULL)
+		self->plain_edges = edges->forward;
+	else
 		edges->filter = filter_open(self->engine->view, plan->entity, plan->predicate);
 }
 

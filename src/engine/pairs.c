@@ -8,8 +8,11 @@
 #include "engine/related.h"
 #include "store/adjacency.h"
 
-/* Going backward takes this many times fewer targets than sources. */
-#define REVERSE_ADVANTAGE 4
+/*
+ * Going backward takes this many times fewer targets than sources. A hierarchy
+ * has a few times fewer, and is quicker upward, where its rows are short.
+ */
+#define REVERSE_ADVANTAGE 32
 
 bool
 pairs_prefer_reverse(Planner *planner, GraphPlan *plan)

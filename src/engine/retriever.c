@@ -77,22 +77,16 @@ memoised_row(Retriever *retriever, NodeId node, bool once)
 	row = retriever->methods->row(retriever, node, once);
 
 	/* Not the first row, so that a query from one node builds no memo at all */
-	if (!once && retriever->row_calls > 1 && engine_has_room(retriever->engine))
+	if (!once && retriever->row_calls > 0 && engine_has_room(retriever->engine))
 		memo_put(&retriever->memo, node, row);
 	return row;
 }
 
 NodeSet
-retriever_row(Retriever *retriever, NodeId node, bool once)
+retriever_find_row(Retriever *retriever, NodeId node, bool once)
 {
-	NodeSet row;
-
-	CHECK_FOR_INTERRUPTS();
-	retriever->row_calls++;
-	row = retriever->is_memoised ? memoised_row(retriever, node, once)
-								 : retriever->methods->row(retriever, node, once);
-	retriever->nodes_out += row.count;
-	return row;
+	return retriever->is_memoised ? memoised_row(retriever, node, once)
+								  : retriever->methods->row(retriever, node, once);
 }
 
 NodeSet

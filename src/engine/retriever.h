@@ -8,7 +8,10 @@
 #ifndef GRAPHQ_RETRIEVER_H
 #define GRAPHQ_RETRIEVER_H
 
+#include "miscadmin.h"
+
 #include "engine/engine.h"
+#include "store/adjacency.h"
 
 typedef struct Retriever Retriever;
 
@@ -43,7 +46,8 @@ struct Retriever
 	int child_count;
 	Retriever **children;
 
-	bool is_memoised; /* not if a row is as quick to read as a memo */
+	Adjacency *plain_edges; /* if its rows are just these, which is the case to be quick for */
+	bool is_memoised;		/* not if a row is as quick to read as a memo */
 	Memo memo;
 	KeptSet sources;
 	NodeId last_tested; /* the source of the last single pair that a stream asked about */
@@ -66,7 +70,7 @@ extern const RetrieverMethods except_methods;
 
 extern Retriever *retriever_of(Engine *engine, GraphPlan *plan);
 extern Retriever *retriever_reversed(Retriever *retriever);
-extern NodeSet retriever_row(Retriever *retriever, NodeId node, bool once);
+extern NodeSet retriever_find_row(Retriever *retriever, NodeId node, bool once);
 extern NodeSet retriever_image(Retriever *retriever, NodeSet from, NodeSet known);
 extern NodeSet retriever_sources(Retriever *retriever);
 extern NodeSet retriever_narrow(Retriever *retriever, NodeId node, NodeSet candidates);
@@ -78,6 +82,18 @@ extern bool retriever_is_heavy(const Retriever *retriever);
 extern NodeSet image_by_rows(Retriever *self, NodeSet from, NodeSet known);
 extern NodeSet narrow_by_row(Retriever *self, NodeId node, NodeSet candidates);
 extern NodeSet sources_of_first_child(Retriever *self);
+
+static inline NodeSet
+retriever_row(Retriever *retriever, NodeId node, bool once)
+{
+	NodeSet row = retriever->plain_edges != NULL ? adjacency_row(retriever->plain_edges, node)
+												 : retriever_find_row(retriever, node, once);
+
+	CHECK_FOR_INTERRUPTS();
+	retriever->row_calls++;
+	retriever->nodes_out += row.count;
+	return row;
+}
 
 /* A row of a child, for the node that its parent was asked for */
 static inline NodeSet

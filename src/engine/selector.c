@@ -206,7 +206,7 @@ selector_filter(Selector *selector, NodeSet candidates)
 		result = selector_members(selector);
 
 		/* It is tested against often enough for a bitset to pay. */
-		if (result.words == 0 &&
+		if (nodeset_is_array(result) &&
 			selector->testing_work > universe_words(selector->nodes->universe) &&
 			engine_has_room(selector->engine))
 			nodeset_replace(&result, kept_put(selector->engine, &selector->members,

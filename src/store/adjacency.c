@@ -49,6 +49,24 @@ adjacency_open(View *view, const Entity *relation, bool backward)
 	return adjacency;
 }
 
+NodeSet
+run_search_row(EdgeRun *run, NodeId node)
+{
+	EdgeBlock block;
+	uint32 position;
+
+	if (!reader_find_node(&run->reader, node, &position))
+		return EMPTY_SET;
+	block = edge_block(run->reader.info, run->reader.data);
+	if (block.nodes == NULL)
+	{
+		run->dense_first = (NodeId) run->reader.info->first;
+		run->dense_rows = run->reader.info->rows;
+		run->dense = block;
+	}
+	return edge_block_row(block, position);
+}
+
 /* Copies nothing where only one layer has edges of the node. */
 NodeSet
 adjacency_merged_row(Adjacency *adjacency, NodeId node)

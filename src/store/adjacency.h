@@ -13,6 +13,11 @@ typedef struct EdgeRun
 	Reader reader;
 	int layer;
 	bool removes;
+
+	/* The dense block that was last read. It has no rows at first. */
+	NodeId dense_first;
+	uint32 dense_rows;
+	EdgeBlock dense;
 } EdgeRun;
 
 typedef struct Adjacency
@@ -31,15 +36,15 @@ extern NodeSet adjacency_merged_row(Adjacency *adjacency, NodeId node);
 extern bool adjacency_contains(Adjacency *adjacency, NodeId from, NodeId to);
 extern NodeSet adjacency_nodes(Adjacency *adjacency, int from_layer);
 
+extern NodeSet run_search_row(EdgeRun *run, NodeId node);
+
 /* A node's neighbours in one run, in place */
 static inline NodeSet
 run_row(EdgeRun *run, NodeId node)
 {
-	uint32 position;
-
-	if (!reader_find_node(&run->reader, node, &position))
-		return EMPTY_SET;
-	return edge_block_row(edge_block(run->reader.info, run->reader.data), position);
+	if (node - run->dense_first < run->dense_rows)
+		return edge_block_row(run->dense, node - run->dense_first);
+	return run_search_row(run, node);
 }
 
 /* A node's neighbours, always as an array */

@@ -42,6 +42,8 @@ static TableInfo tables[] = {
 	[CATALOG_CHUNKS] = {"chunks", "chunks_pkey", 4, {F_INT8EQ, F_UUID_EQ, F_INT4EQ}},
 };
 
+static uint64 version;
+
 Oid
 catalog_schema(void)
 {
@@ -85,7 +87,17 @@ forget_relation(Datum argument, Oid relation)
 {
 	for (int i = 0; i < lengthof(tables); i++)
 		if (!OidIsValid(relation) || relation == tables[i].table || relation == tables[i].index)
+		{
 			tables[i].table = InvalidOid;
+			version++;
+		}
+}
+
+/* Changes if the tables may have been dropped or truncated, which no snapshot shows. */
+uint64
+catalog_version(void)
+{
+	return version;
 }
 
 /* Taking the lock brings the news if the extension was dropped and made again. */

@@ -38,6 +38,7 @@ typedef struct CatalogScan
 	CatalogRow row; /* the current one, until the scan moves */
 } CatalogScan;
 
+extern uint64 catalog_version(void);
 extern Oid catalog_schema(void);
 extern Oid catalog_extension_schema(void);
 extern int64 catalog_last_number(void);

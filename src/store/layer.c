@@ -19,6 +19,7 @@
 typedef struct ChunkSlot
 {
 	const ChunkHeader *chunk; /* NULL until it is needed */
+	const BlockInfo *matched; /* the last of its blocks that was compared with the root's list */
 	OwnChunk own;			  /* where it is not in the shared cache */
 	struct ChunkSlot *next;	  /* of those that are loaded */
 } ChunkSlot;
@@ -191,6 +192,7 @@ layer_release(Layer *layer)
 	{
 		ownchunk_free(&layer->loaded->own);
 		layer->loaded->chunk = NULL;
+		layer->loaded->matched = NULL;
 	}
 	if (layer->holds_pin)
 		cache_unpin();
@@ -262,20 +264,22 @@ load_chunk(Layer *layer, const Graph *graph, uint32 number)
 const char *
 layer_block(Layer *layer, const Graph *graph, const BlockInfo *info)
 {
-	const ChunkHeader *chunk;
+	ChunkSlot *slot = &layer->chunks[info->chunk];
 
 	if (info->chunk == 0)
 		return chunk_block_data(layer->root, info);
-	if (layer->chunks[info->chunk].chunk == NULL)
+	if (slot->matched == info)
+		return chunk_block_data(slot->chunk, info);
+	if (slot->chunk == NULL)
 		load_chunk(layer, graph, info->chunk);
-	chunk = layer->chunks[info->chunk].chunk;
 
 	/* The chunk was verified against its own list, and the reader goes by the root's. */
-	if (info->slot >= chunk->count ||
-		memcmp(&chunk_blocks(chunk)[info->slot], info, sizeof(BlockInfo)) != 0)
+	if (info->slot >= slot->chunk->count ||
+		memcmp(&chunk_blocks(slot->chunk)[info->slot], info, sizeof(BlockInfo)) != 0)
 		layer_report_damage(graph, &layer->id,
 							psprintf("chunk %u does not match the root", info->chunk));
-	return chunk_block_data(chunk, info);
+	slot->matched = info;
+	return chunk_block_data(slot->chunk, info);
 }
 
 /* The first block that does not end before a row, or the number of blocks */

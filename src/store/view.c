@@ -6,7 +6,7 @@
 
 #include "utils/memutils.h"
 
-#include "store/resolve.h"
+#include "store/recent.h"
 #include "store/view.h"
 
 static void
@@ -65,7 +65,7 @@ view_open(Budget *budget, const Graph *graph, const ViewRecord *record)
 View *
 view_open_ref(Budget *budget, const char *ref)
 {
-	Resolved found = resolve_for_reading(ref);
+	Resolved found = resolve_view_for_reading(ref);
 
 	return view_open(budget, found.graph, found.view);
 }

@@ -9,17 +9,18 @@
 #include "store/adjacency.h"
 
 /*
- * Going backward takes this many times fewer targets than sources. A hierarchy
- * has a few times fewer, and is quicker upward, where its rows are short.
+ * Going backward takes fewer targets than sources, and at most one node in this
+ * many. A hierarchy has a few times fewer, and is quicker upward, where rows are short.
  */
-#define REVERSE_ADVANTAGE 32
+#define NARROW_END 32
 
 bool
 pairs_prefer_reverse(Planner *planner, GraphPlan *plan)
 {
 	Estimate estimate = plan_estimate(planner, plan);
 
-	return planner->rewrites && estimate.targets * REVERSE_ADVANTAGE < estimate.sources;
+	return planner->rewrites && estimate.targets < estimate.sources &&
+		   estimate.targets * NARROW_END < nodes_open(planner->view, plan->target)->count;
 }
 
 /* Borrows the bounds. */

@@ -16,6 +16,9 @@
 /* Only the steps of a walk past this many count toward squaring. */
 #define QUICK_STEPS 64
 
+/* So few are just taken, with no looking out for a repeat. */
+#define FEW_STEPS 2
+
 void
 power_open(Power *power, Retriever *step, int64 exponent)
 {
@@ -129,6 +132,12 @@ power_image(Power *power, NodeSet from)
 		return fringe;
 
 	fringe = nodeset_retain(from);
+	if (steps <= FEW_STEPS)
+	{
+		while (steps-- > 0)
+			retriever_step(power->step, &fringe, EMPTY_SET);
+		return fringe;
+	}
 	landmark = nodeset_retain(from);
 	for (int64 done = 1; done <= steps && fringe.count > 0; done++)
 	{

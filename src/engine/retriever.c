@@ -16,6 +16,9 @@
 #define LARGE_PLAN 32
 #define FREE_IMAGES 64
 
+/* Finding one row costs about as much as clearing and counting this many words of a bitset. */
+#define WORDS_PER_ROW 64
+
 static const RetrieverMethods *const methods_by_kind[] = {
 	[PLAN_EDGES] = &edges_methods,		   [PLAN_ID] = &id_methods,
 	[PLAN_CHAIN] = &chain_methods,		   [PLAN_DISTINCT] = &distinct_methods,
@@ -141,8 +144,24 @@ image_by_rows(Retriever *self, NodeSet from, NodeSet known)
 	SetBuilder image;
 
 	builder_begin(&image, self->budget, self->to_universe);
+	if (universe_words(self->to_universe) <= from.count * WORDS_PER_ROW)
+		(void) builder_bits(&image);
 	nodeset_foreach (each, from)
-		builder_take(&image, retriever_row(self, each.node, false));
+	{
+		/* Setting bits allocates nothing, so a row can be read where the memo has it. */
+		const NodeSet *row = image.bits != NULL ? memo_get(&self->memo, each.node) : NULL;
+
+		if (row != NULL && nodeset_is_array(*row))
+		{
+			CHECK_FOR_INTERRUPTS();
+			builder_add_nodes(&image, row->nodes, row->count);
+			self->row_calls++;
+			self->memo_hits++;
+			self->nodes_out += row->count;
+		}
+		else
+			builder_take(&image, retriever_row(self, each.node, false));
+	}
 	return builder_finish(&image);
 }
 

@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "miscadmin.h"
+#include "nodes/bitmapset.h"
 #include "utils/memutils.h"
 
 #include "engine/paths.h"
@@ -79,18 +80,24 @@ add_way(Weights *weights, GraphPlan *plan, List *before, List *after)
 	weights->ways = lappend(weights->ways, way);
 }
 
+/* `seen` has the ids of the plans that were already taken with these filters. */
 static void
-find_ways(Weights *weights, GraphPlan *plan, List *before, List *after)
+find_ways(Weights *weights, GraphPlan *plan, List *before, List *after, Bitmapset **seen)
 {
+	Bitmapset *seen_within = NULL;
 	GraphPlan *hop = NULL;
 	ListCell *cell;
 
 	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (bms_is_member(plan->id, *seen))
+		return;
+	*seen = bms_add_member(*seen, plan->id);
 	if (plan->kind == PLAN_EDGES)
 		add_way(weights, plan, before, after);
 	else if (plan->kind == PLAN_UNION)
 		foreach (cell, plan->children)
-			find_ways(weights, lfirst(cell), before, after);
+			find_ways(weights, lfirst(cell), before, after, seen);
 	else
 	{
 		before = list_copy(before);
@@ -109,7 +116,8 @@ find_ways(Weights *weights, GraphPlan *plan, List *before, List *after)
 		}
 		if (hop == NULL)
 			report_unweighted();
-		find_ways(weights, hop, before, after);
+		find_ways(weights, hop, before, after, &seen_within);
+		bms_free(seen_within);
 	}
 }
 
@@ -118,11 +126,12 @@ Weights *
 weights_open(Engine *engine, GraphPlan *plan, const char *field)
 {
 	Weights *weights = palloc(sizeof(Weights));
+	Bitmapset *seen = NULL;
 
 	*weights = (Weights){
 		engine, field, engine_universe(engine, plan->source), NIL,
 		AllocSetContextCreate(CurrentMemoryContext, "graphq weights", ALLOCSET_SMALL_SIZES)};
-	find_ways(weights, plan, NIL, NIL);
+	find_ways(weights, plan, NIL, NIL, &seen);
 	return weights;
 }
 

@@ -19,12 +19,25 @@
 /* Finding one row costs about as much as clearing and counting this many words of a bitset. */
 #define WORDS_PER_ROW 64
 
+/*
+ * A plan that unfolds to this many times its size would never end without its
+ * memo. So that memo is never dropped, and a call that has no room for it fails.
+ */
+#define VITAL_UNFOLDING 256
+
 static const RetrieverMethods *const methods_by_kind[] = {
 	[PLAN_EDGES] = &edges_methods,		   [PLAN_ID] = &id_methods,
 	[PLAN_CHAIN] = &chain_methods,		   [PLAN_DISTINCT] = &distinct_methods,
 	[PLAN_REPEAT] = &repeat_methods,	   [PLAN_UNION] = &union_methods,
 	[PLAN_INTERSECT] = &intersect_methods, [PLAN_EXCEPT] = &except_methods,
 };
+
+/* A plan's id is at least the number of its distinct parts. */
+static bool
+memo_is_vital(const GraphPlan *plan)
+{
+	return graphq_enable_memo && plan->unfolded_size > (double) plan->id * VITAL_UNFOLDING;
+}
 
 Retriever *
 retriever_of(Engine *engine, GraphPlan *plan)
@@ -50,7 +63,8 @@ retriever_of(Engine *engine, GraphPlan *plan)
 		retriever->children[i] = retriever_of(engine, plan_child(plan, i));
 	retriever->is_memoised = child_count > 0 || plan->predicate != NULL;
 	retriever->memo = memo_create(engine, retriever->from_universe);
-	memo_allow_dropping(&retriever->memo);
+	if (!memo_is_vital(plan))
+		memo_allow_dropping(&retriever->memo);
 	if (methods->open != NULL)
 		methods->open(retriever);
 	return retriever;
@@ -80,7 +94,8 @@ memoised_row(Retriever *retriever, NodeId node, bool once)
 	row = retriever->methods->row(retriever, node, once);
 
 	/* Not the first row, so that a query from one node builds no memo at all */
-	if (!once && retriever->row_calls > 0 && engine_has_room(retriever->engine))
+	if (!once && retriever->row_calls > 0 &&
+		(engine_has_room(retriever->engine) || memo_is_vital(retriever->plan)))
 		memo_put(&retriever->memo, node, row);
 	return row;
 }

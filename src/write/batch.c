@@ -13,6 +13,9 @@
 /* What waits may take a third of the free budget, since growing and sorting it take the rest. */
 #define WAITING_SHARE 3
 
+/* The share of the budget for the edges of one deleted node. More go in layers of their own. */
+#define INCIDENT_SHARE 16
+
 /* One way in which a relation meets a type */
 typedef struct Incidence
 {
@@ -164,27 +167,40 @@ find_incidences(Batch *batch, Pending *type)
 	MemoryContextSwitchTo(outer);
 }
 
+/* Returns false if the node has more edges than may wait at once, and only some were queued. */
+static bool
+queue_incident_edges(Batch *batch, Pending *type, NodeId node)
+{
+	size_t room = batch->budget->limit / INCIDENT_SHARE / sizeof(RowId);
+	ListCell *cell;
+
+	if (!type->knows_incidences)
+		find_incidences(batch, type);
+	foreach (cell, type->incidences)
+	{
+		Incidence *incidence = lfirst(cell);
+		NodeSet others = adjacency_row(incidence->adjacency, node);
+
+		for (NodeIterator other = nodeset_iterate(others); room > 0 && nodeset_next(&other); room--)
+			vector_push(batch->budget, incidence->relation->rows,
+						incidence->backward ? edge_row(other.node, node)
+											: edge_row(node, other.node));
+		nodeset_release(others);
+	}
+	return room > 0;
+}
+
 static void
 queue_delete(Batch *batch, Pending *pending, RowId row)
 {
-	ListCell *cell;
+	const Entity *entity = pending->entity;
 
-	vector_push(batch->budget, pending->rows, row);
-	if (pending->entity->kind != ENTITY_TYPE)
-		return;
-	if (!pending->knows_incidences)
-		find_incidences(batch, pending);
-	foreach (cell, pending->incidences)
+	while (entity->kind == ENTITY_TYPE && !queue_incident_edges(batch, pending, (NodeId) row))
 	{
-		Incidence *incidence = lfirst(cell);
-		NodeSet others = adjacency_row(incidence->adjacency, (NodeId) row);
-
-		nodeset_foreach (other, others)
-			vector_push(batch->budget, incidence->relation->rows,
-						incidence->backward ? edge_row(other.node, (NodeId) row)
-											: edge_row((NodeId) row, other.node));
-		nodeset_release(others);
+		flush(batch, false);
+		pending = pending_for(batch, entity);
 	}
+	vector_push(batch->budget, pending->rows, row);
 }
 
 /* Deletes an edge, or a node with its edges, if it is there. */

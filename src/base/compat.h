@@ -16,6 +16,21 @@
 #error "graphq reads its little-endian layers in place, so it needs a little-endian processor"
 #endif
 
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#endif
+
+/* 18 split commands/explain.h in three. */
+#if PG_VERSION_NUM >= 180000
+#include "commands/explain_format.h"
+#include "commands/explain_state.h"
+#endif
+
+/* 18 has only pg_noreturn, which must come first in a declaration. */
+#ifndef pg_attribute_noreturn
+#define pg_attribute_noreturn() __attribute__((noreturn))
+#endif
+
 static inline JsonLexContext *
 compat_json_lexer(const char *utf8, uint32 length)
 {

@@ -9,6 +9,8 @@
 #ifndef GRAPHQ_TEXT_H
 #define GRAPHQ_TEXT_H
 
+#include "base/compat.h"
+
 /* Bytes that belong to someone else, with no closing NUL */
 typedef struct Text
 {

@@ -73,17 +73,17 @@ compares(Filter *filter, const Predicate *test, Value left, Value right)
 
 	switch (test->comparison)
 	{
-		case COMPARE_EQ:
+		case OPERATOR_EQ:
 			return order == 0;
-		case COMPARE_NE:
+		case OPERATOR_NE:
 			return order != 0;
-		case COMPARE_LT:
+		case OPERATOR_LT:
 			return order < 0;
-		case COMPARE_LE:
+		case OPERATOR_LE:
 			return order <= 0;
-		case COMPARE_GT:
+		case OPERATOR_GT:
 			return order > 0;
-		case COMPARE_GE:
+		case OPERATOR_GE:
 			break;
 	}
 	return order >= 0;

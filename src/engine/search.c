@@ -56,7 +56,7 @@ is_range(const Predicate *test)
 		return false;
 	if (test->kind == CONDITION_LIKE)
 		return pattern_prefix(test->right.value).length > 0;
-	return test->kind == CONDITION_COMPARE && test->comparison != COMPARE_NE;
+	return test->kind == CONDITION_COMPARE && test->comparison != OPERATOR_NE;
 }
 
 static int
@@ -71,10 +71,10 @@ place_in_test(const Predicate *test, Value value)
 		return text_compare((Text){value.bytes, Min(value.length, prefix.length)}, prefix);
 	}
 	order = term_compare_with(&test->right, value);
-	if (test->comparison == COMPARE_LT || test->comparison == COMPARE_LE)
-		return order > 0 || (order == 0 && test->comparison == COMPARE_LT);
-	if (test->comparison == COMPARE_GT || test->comparison == COMPARE_GE)
-		return -(order < 0 || (order == 0 && test->comparison == COMPARE_GT));
+	if (test->comparison == OPERATOR_LT || test->comparison == OPERATOR_LE)
+		return order > 0 || (order == 0 && test->comparison == OPERATOR_LT);
+	if (test->comparison == OPERATOR_GT || test->comparison == OPERATOR_GE)
+		return -(order < 0 || (order == 0 && test->comparison == OPERATOR_GT));
 	return order;
 }
 
@@ -175,7 +175,7 @@ search(const Search *state, Predicate *predicate)
 		return search_range(state, predicate->left.field, list_make1(predicate));
 	if (predicate->kind == CONDITION_IN)
 		return search_values(state, &predicate->left, predicate->list, predicate->list_count);
-	if (predicate->kind == CONDITION_COMPARE && predicate->comparison == COMPARE_EQ &&
+	if (predicate->kind == CONDITION_COMPARE && predicate->comparison == OPERATOR_EQ &&
 		predicate->right.field == TERM_CONSTANT)
 		return search_values(state, &predicate->left, &predicate->right.value,
 							 !predicate->right.value.isnull);

@@ -21,8 +21,8 @@ static const char *const infix_symbols[] = {
 };
 
 static const char *const comparison_symbols[] = {
-	[COMPARE_EQ] = " = ",  [COMPARE_NE] = " <> ", [COMPARE_LT] = " < ",
-	[COMPARE_LE] = " <= ", [COMPARE_GT] = " > ",  [COMPARE_GE] = " >= ",
+	[OPERATOR_EQ] = " = ",	[OPERATOR_NE] = " <> ", [OPERATOR_LT] = " < ",
+	[OPERATOR_LE] = " <= ", [OPERATOR_GT] = " > ",	[OPERATOR_GE] = " >= ",
 };
 
 /* Prints the characters of a name, in backticks if the caller or one of them needs that. */

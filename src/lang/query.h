@@ -43,12 +43,12 @@ typedef struct Operand
 
 typedef enum Comparison
 {
-	COMPARE_EQ,
-	COMPARE_NE,
-	COMPARE_LT,
-	COMPARE_LE,
-	COMPARE_GT,
-	COMPARE_GE,
+	OPERATOR_EQ,
+	OPERATOR_NE,
+	OPERATOR_LT,
+	OPERATOR_LE,
+	OPERATOR_GT,
+	OPERATOR_GE,
 } Comparison;
 
 /* "not in", "not like" and "is not null" are a CONDITION_NOT over the plain form. */

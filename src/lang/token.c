@@ -110,17 +110,17 @@ static bool
 read_comparison(Lexer *lexer, Token *token)
 {
 	if (lex_accept(lexer, "="))
-		token->comparison = COMPARE_EQ;
+		token->comparison = OPERATOR_EQ;
 	else if (lex_accept(lexer, "<>") || lex_accept(lexer, "!="))
-		token->comparison = COMPARE_NE;
+		token->comparison = OPERATOR_NE;
 	else if (lex_accept(lexer, "<="))
-		token->comparison = COMPARE_LE;
+		token->comparison = OPERATOR_LE;
 	else if (lex_accept(lexer, "<"))
-		token->comparison = COMPARE_LT;
+		token->comparison = OPERATOR_LT;
 	else if (lex_accept(lexer, ">="))
-		token->comparison = COMPARE_GE;
+		token->comparison = OPERATOR_GE;
 	else if (lex_accept(lexer, ">"))
-		token->comparison = COMPARE_GT;
+		token->comparison = OPERATOR_GT;
 	else
 		return false;
 	token->kind = TOKEN_COMPARISON;

@@ -45,9 +45,9 @@ passing_share(const Predicate *predicate, double rows)
 		case CONDITION_NOT:
 			return 1 - passing_share(linitial(predicate->children), rows);
 		case CONDITION_COMPARE:
-			return predicate->comparison == COMPARE_EQ	 ? equality
-				   : predicate->comparison == COMPARE_NE ? 1 - equality
-														 : RANGE_SHARE;
+			return predicate->comparison == OPERATOR_EQ	  ? equality
+				   : predicate->comparison == OPERATOR_NE ? 1 - equality
+														  : RANGE_SHARE;
 		case CONDITION_IN:
 			return Min(equality * predicate->list_count, 1);
 		case CONDITION_LIKE:

@@ -1,0 +1,152 @@
+"""A cancel or a timeout ends any long call, and leaves nothing behind.
+
+Each call would run for long if it were not stopped, so the tests need no tight clock. With
+LATENCY=1 they print how long each call took to stop, RUN_SECONDS after its start.
+"""
+
+import os
+import threading
+import time
+from contextlib import contextmanager
+
+from test.resources import context_bytes, open_readers
+from test.support import DatabaseTest
+
+RUN_SECONDS = float(os.environ.get("RUN_SECONDS", "0.06"))
+PATIENCE_SECONDS = 10
+
+# `next` is a ring and `hop` a tangle. `slow` is `next`, with a long walk for each node.
+GRAPH = """
+    SELECT graph_tag(graph_create('g'), 'empty');
+    SELECT graph_create_type('g', 'n', 'name text');
+    SELECT graph_create_relation('g', 'next', 'n', 'n', 'cost int');
+    SELECT graph_create_relation('g', 'hop', 'n', 'n');
+    SELECT graph_insert('g', 'next',
+        'SELECT i, (i + 1) % 50000, 1 AS cost FROM generate_series(0, 49999) i');
+    SELECT graph_insert('g', 'hop',
+        'SELECT i / 2, i::bigint * 7919 % 49999 FROM generate_series(0, 99999) i');
+    SELECT graph_define('g', 'slow', '(next{,40000} - next{1,40000}) / next');
+    CREATE TYPE named AS (key text, name text);
+"""
+
+ENDLESS_ROWS = "SELECT generate_series(1, 1e12::bigint)"
+ENDLESS_EDGES = f"SELECT i, i + 1 FROM ({ENDLESS_ROWS}) t (i)"
+
+CALLS = {
+    "find": "SELECT * FROM graph_find('g', 'n >> slow')",
+    "find_rows": "SELECT * FROM graph_find_rows(NULL::named, 'g', 'n >> slow')",
+    "pairs": "SELECT count(*) FROM graph_find_pairs('g', 'slow')",
+    "pairs of a closure": "SELECT count(*) FROM graph_find_pairs('g', 'hop+')",
+    "pairs in a select list": "SELECT count(*) FROM (SELECT graph_find_pairs('g', 'slow')) t",
+    "count": "SELECT graph_count('g', 'slow')",
+    "count of a bounded search": "SELECT graph_count('g', '(hop | next){,1000}')",
+    "count of a power": "SELECT graph_count('g', '(next | next{3}){1000000000000}')",
+    "count of a distinct": "SELECT graph_count('g', 'n >> distinct(slow)')",
+    "related": "SELECT graph_related('g', 'slow+', '0', '25000')",
+    "shortest_path": "SELECT * FROM graph_shortest_path('g', 'slow', '0', '25000')",
+    "all_shortest_paths": "SELECT count(*) FROM graph_all_shortest_paths('g', 'slow', '0')",
+    "long paths": "SELECT max(cardinality(path)) FROM graph_all_shortest_paths('g', 'next', '0')",
+    "weighted paths": "SELECT max(cardinality(path)) "
+                      "FROM graph_all_shortest_paths('g', 'next', '0', weight => 'cost')",
+    "explain": "SELECT * FROM graph_explain('g', 'slow', run => true)",
+    "to_dot": "SELECT graph_to_dot('g', 'slow')",
+    "a wide condition": "SELECT graph_count('g', 'n(' || repeat('_key like \"%x\" or ', 20000) "
+                        "|| 'name is null)')",
+    "a dear pattern": "SELECT graph_count('g', 'n(_key like $p)', "
+                      "jsonb_build_object('p', repeat('%', 1000000) || 'x'))",
+    "insert": f"SELECT graph_insert('g', 'hop', '{ENDLESS_EDGES}')",
+    "delete": f"SELECT graph_delete('g', 'n', '{ENDLESS_ROWS}')",
+    "replace": f"SELECT graph_replace('g', 'n', '{ENDLESS_ROWS}')",
+}
+
+# These take time in proportion to the graph, which is small, so they are called over and over.
+BRIEF_CALLS = {
+    "edges": "(SELECT count(*) FROM graph_edges(g, 'next'))",
+    "diff": "(SELECT count(*) FROM graph_diff(graph_create_type('g@empty', 't' || i), g))",
+    "check": "(SELECT count(*) FROM graph_check(g))",
+    "merge": "graph_merge(graph_create_type('g@empty', 't' || i), g)",
+    "apply": "graph_apply(graph_view(g), jsonb_build_array("
+             "jsonb_build_object('delete', 'n', 'key', i)))",
+    "gc": "(SELECT views FROM graph_gc(g))",
+}
+CALLS |= {name: f"SELECT count({call}) FROM (SELECT i, left('g', i::int) "
+                f"FROM ({ENDLESS_ROWS}) s (i)) t (i, g)" for name, call in BRIEF_CALLS.items()}
+
+
+class Cancel(DatabaseTest):
+    def setUp(self):
+        super().setUp()
+        self.connection.execute(GRAPH)
+        self.connection.execute("SET jit = off")
+
+    @contextmanager
+    def timeout(self):
+        self.connection.execute(f"SET statement_timeout = {round(RUN_SECONDS * 1000)}")
+        try:
+            yield
+        finally:
+            self.connection.execute("RESET statement_timeout")
+
+    @contextmanager
+    def cancel(self):
+        """Waits until the statement runs, since a cancel that comes sooner is lost."""
+        ended = threading.Event()
+        pid = self.connection.info.backend_pid
+
+        def interrupt():
+            with self.server.connect() as other:
+                while not ended.wait(RUN_SECONDS) and not other.execute(
+                        "SELECT pg_cancel_backend(pid) FROM pg_stat_activity "
+                        "WHERE pid = %s AND state = 'active'", [pid]).fetchone():
+                    pass
+
+        thread = threading.Thread(target=interrupt)
+        thread.start()
+        try:
+            yield
+        finally:
+            ended.set()
+            thread.join()
+
+    def stop(self, name, interruption):
+        start = time.monotonic()
+        with self.assert_sqlstate("57014"), interruption():
+            self.connection.execute(CALLS[name])
+        latency = time.monotonic() - start - RUN_SECONDS
+        if os.environ.get("LATENCY"):
+            print(f"\n{name}, {interruption.__name__}: {latency * 1000:.0f} ms", end="")
+        self.assertLess(latency, PATIENCE_SECONDS)
+        self.assertEqual(open_readers(self.server, self.connection), 0)
+
+    def test_every_call_stops(self):
+        view = self.value("SELECT graph_view('g')")
+        for name in CALLS:
+            with self.subTest(name):
+                self.stop(name, self.timeout)
+                before = context_bytes(self.connection)
+                self.stop(name, self.cancel)
+
+                # The catalog caches and the idle layers, of which 2 MB are kept, may have grown.
+                self.assertLess(context_bytes(self.connection) - before, 2500 * 1024)
+                self.assertEqual(self.rows("SELECT name FROM pg_backend_memory_contexts "
+                                           "WHERE name LIKE 'graphq%' AND parent NOT IN "
+                                           "('TopMemoryContext', 'graphq layers')"), [])
+        self.assertEqual(self.value("SELECT graph_view('g')"), view)
+        self.assertEqual(self.value("SELECT graph_count('g', 'next')"), 50000)
+
+    def test_a_cursor_holds_a_reader_until_its_savepoint_is_rolled_back(self):
+        """Also shows that open_readers() sees a reader where there is one."""
+        self.connection.execute("BEGIN; SAVEPOINT s; DECLARE c CURSOR FOR "
+                                "SELECT * FROM graph_find_pairs('g', 'hop+'); FETCH 1 FROM c")
+        self.assertGreater(open_readers(self.server, self.connection), 0)
+        self.connection.execute("SET LOCAL statement_timeout = 50")
+        with self.assert_sqlstate("57014"):
+            self.connection.execute("MOVE ALL IN c")
+        self.connection.execute("ROLLBACK TO s")
+        self.assertEqual(open_readers(self.server, self.connection), 0)
+
+    def test_a_writer_that_waits_for_its_branch_stops(self):
+        self.connect().execute("BEGIN; SELECT graph_link('g', 'hop', 'a', 'b')")
+        with self.assert_sqlstate("57014"), self.cancel():
+            self.value("SELECT graph_link('g', 'hop', 'c', 'd')")
+        self.assertEqual(open_readers(self.server, self.connection), 0)

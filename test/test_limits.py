@@ -1,0 +1,465 @@
+"""Memory stays within bounds, large inputs work, and past a limit comes a clear error."""
+
+import json
+import re
+
+import psycopg
+
+from test.resources import context_bytes, open_readers, private_bytes
+from test.support import DatabaseTest
+
+MB = 1024 * 1024
+
+# Only there to tell what ends from what blows up
+PATIENCE = "SET statement_timeout = '10s'"
+
+
+class GraphTest(DatabaseTest):
+    def setUp(self):
+        super().setUp()
+        self.connection.execute("""
+            SET jit = off;
+            SELECT graph_create('g');
+            SELECT graph_create_type('g', 'n', 'v int, note text');
+            SELECT graph_create_relation('g', 'a', 'n', 'n', 'w int');
+            SELECT graph_create_relation('g', 'b', 'n', 'n', 'w int')""")
+
+    def write(self, function, name, argument):
+        return self.value(f"SELECT graph_{function}('g', %s, %s)", name, argument)
+
+    def count(self, query, variables={}):
+        return self.value("SELECT graph_count('g', %s, %s)", query, json.dumps(variables))
+
+    def fill(self, nodes):
+        """`a` is a ring, and `b` has two scattered edges from each node."""
+        self.write("insert", "n", f"SELECT i, i AS v FROM generate_series(0, {nodes - 1}) i")
+        self.write("insert", "a",
+                   f"SELECT i, (i + 1) % {nodes}, 1 AS w FROM generate_series(0, {nodes - 1}) i")
+        self.write("insert", "b", f"SELECT i / 2, (i::bigint * i + 7 * i) % {nodes}, 2 AS w "
+                                  f"FROM generate_series(0, {2 * nodes - 1}) i")
+
+    def limit_memory(self, limit):
+        self.connection.execute(f"SET graphq.memory_limit = '{limit}'")
+
+
+# What follows PERFORM, with `i` counting up, and the SQLSTATE if it fails
+REPEATED_CALLS = [
+    ("* FROM graph_find('g', 'n(' || i || ') >> a / b')", None),
+    ("graph_find_pairs('g', 'n(1) / a{,3}') LIMIT 1", None),
+    ("* FROM graph_find_pairs('g', 'a') WHERE source = i::text", None),
+    ("graph_count('g', 'n(v = $v)', jsonb_build_object('v', i))", None),
+    ("graph_related('g', 'a{,4}', i, i + 2)", None),
+    ("* FROM graph_shortest_path('g', 'a', 1, 3, weight => 'w')", None),
+    ("graph_node('g', 'n', i)", None),
+    ("* FROM graph_edges('g', 'a') LIMIT 1", None),
+    ("* FROM graph_explain('g', 'n(1) >> b', run => true)", None),
+    ("graph_to_dot('g', 'n(1) / a')", None),
+    ("* FROM graph_schema('g')", None),
+    ("graph_link('g', 'a', 1, 2)", None),
+    ("graph_count('g', 'n(' || i)", "42601"),
+    ("graph_count('g', 'nothing' || i)", "42704"),
+    ("graph_count('g', 'n / n')", "42804"),
+    ("graph_count('g', 'n(v = $v)')", "42P02"),
+    ("1 / (length(key) * 0) FROM graph_find('g', 'n(1) >> a')", "22012"),
+    ("* FROM graph_shortest_path('g', 'a', 'x', 'y', weight => 'w')", "22004"),
+    ("graph_insert('g', 'n', 'VALUES (''new''), (NULL)')", "22004"),
+    ("graph_apply('g', '[{\"insert\": \"n\", \"key\": 1}, {}]')", "22023"),
+]
+
+
+class FlatMemory(GraphTest):
+    def run_calls(self, rounds):
+        steps = "".join(
+            f"PERFORM {call};" if sqlstate is None else
+            f"BEGIN PERFORM {call}; RAISE 'no error'; "
+            f"EXCEPTION WHEN SQLSTATE '{sqlstate}' THEN END;" for call, sqlstate in REPEATED_CALLS)
+        self.connection.execute(f"DO $$BEGIN FOR i IN 1..{rounds} LOOP {steps} END LOOP; END$$")
+
+    def test_100000_calls(self):
+        self.fill(3000)
+        self.value("SELECT graph_link('g', 'a', 'x', 'y')")
+        rounds = 100000 // len(REPEATED_CALLS) // 10
+        self.run_calls(rounds)
+        context_bytes(self.connection)
+        before = context_bytes(self.connection), private_bytes(self.connection)
+        for _ in range(10):
+            self.run_calls(rounds)
+
+        # Less than the smallest allocation for each time that any one call was made
+        self.assertLess(context_bytes(self.connection) - before[0], 16 * 10 * rounds)
+        self.assertLess(private_bytes(self.connection) - before[1], 2 * MB)
+        self.assertEqual(open_readers(self.server, self.connection), 0)
+
+    def test_many_calls_in_one_statement(self):
+        self.fill(100)
+        self.connection.execute("""
+            CREATE FUNCTION used() RETURNS numeric LANGUAGE sql
+                AS 'SELECT sum(used_bytes) FROM pg_backend_memory_contexts'""")
+        early, late = self.value("""
+            SELECT array_agg(used()) FILTER (WHERE i IN (1000, 10000))
+            FROM generate_series(1, 10000) i, graph_find('g', 'n(' || i % 100 || ') >> a')
+            WHERE graph_related('g', 'a', i % 100, key)""")
+        self.assertLess(late - early, 100 * 1024)
+
+
+HUNGRY_CALLS = [
+    "* FROM graph_all_shortest_paths('g', 'a | b', '0')",
+    "* FROM graph_all_shortest_paths('g', 'a | b', '0', weight => 'w')",
+    "* FROM graph_shortest_path('g', 'a', '1', '0')",
+    "graph_count('g', 'n >> distinct(b / b)')",
+    "graph_to_dot('g', 'b')",
+]
+
+MEMOISED_QUERIES = ["b+", "(b / b) / (b / b)", "(b --><-- b){,3}", "b{2,5} & (a | b)+",
+                    "(b | a){70} - b*", "(a / b){3} / n(v < 50)",
+                    "b{3} / (b{2} & b{,3}) / b{3}"]
+
+
+class MemoryLimit(GraphTest):
+    def test_past_the_limit(self):
+        self.fill(30000)
+        self.limit_memory("64kB")
+        for call in HUNGRY_CALLS:
+            with self.subTest(call):
+                with self.assertRaisesRegex(psycopg.errors.OutOfMemory,
+                                            r"graphq.memory_limit \(64 kB\)"):
+                    self.connection.execute(f"SELECT {call}")
+                self.assertEqual(open_readers(self.server, self.connection), 0)
+        self.assertEqual(self.count("n(1) >> a{3}"), 1)
+
+    def test_the_same_answers_with_no_room_for_memos(self):
+        def answers():
+            return [self.rows("SELECT count(*), sum(hashtext(source || ' ' || target)) "
+                              "FROM graph_find_pairs('g', %s)", query)
+                    for query in MEMOISED_QUERIES]
+
+        def memo_hits():
+            plan = self.value("SELECT string_agg(line, '') FROM graph_explain('g', "
+                              "'b{3} / (b{2} & b{,3}) / b{3}', run => true) line")
+            return sum(int(part.split(")")[0]) for part in plan.split("memo hits=")[1:])
+
+        self.fill(700)
+        expected, hits = answers(), memo_hits()
+        self.limit_memory("64kB")
+        self.assertEqual(answers(), expected)
+        self.assertLess(memo_hits(), hits)
+
+
+class LargeLoads(GraphTest):
+    """A write gets 8 MB under this limit, and these rows are over 16 MB."""
+
+    ROWS = 80000
+
+    def setUp(self):
+        super().setUp()
+        self.limit_memory("64kB")
+
+    def nodes(self, first, last):
+        return (f"SELECT lpad(i::text, 100, '0'), i AS v, repeat('x', 100) || i AS note "
+                f"FROM generate_series({first}, {last}) i")
+
+    def assert_one_commit(self, function, name, rows):
+        parent = self.value("SELECT graph_view('g')")
+        view = self.write(function, name, rows)
+        self.assertEqual(self.rows("SELECT view, parent FROM graph_log('g') LIMIT 1"),
+                         [(view, parent)])
+
+    def assert_nodes(self, first, last):
+        self.assertEqual(
+            self.rows("SELECT count(*), min(key::int), max(key::int), bool_and(fields = "
+                      "jsonb_build_object('v', key::int, 'note', repeat('x', 100) || key::int)) "
+                      "FROM graph_find('g', 'n')"), [(last - first + 1, first, last, True)])
+
+    def test_nodes(self):
+        self.assert_one_commit("insert", "n", self.nodes(1, self.ROWS))
+        self.assert_nodes(1, self.ROWS)
+        self.assert_one_commit("replace", "n", self.nodes(30001, 30000 + self.ROWS))
+        self.assert_nodes(30001, 30000 + self.ROWS)
+        self.assert_one_commit("delete", "n", self.nodes(1, 29990 + self.ROWS))
+        self.assert_nodes(29991 + self.ROWS, 30000 + self.ROWS)
+
+    def test_edges(self):
+        """At 8 bytes an edge, each of these is over 8 MB."""
+        def edges(first):
+            return (f"SELECT i / 1000, i % 1000 "
+                    f"FROM (SELECT generate_series({first}, {first + 1099999})) t (i)")
+
+        self.assert_one_commit("insert", "a", edges(0))
+        self.assertEqual(self.count("a"), 1100000)
+        self.assert_one_commit("replace", "a", edges(5000))
+        self.assertEqual((self.count("a"), self.count("n(4, 5, 1104) / a")), (1100000, 2000))
+        self.assert_one_commit("delete", "a", edges(4990))
+        self.assertEqual(self.count("a"), 10)
+        self.assertEqual(self.rows("SELECT * FROM graph_check('g')"), [])
+
+    def test_deleting_a_node_with_more_edges_than_fit(self):
+        self.write("insert", "a", "SELECT 0, generate_series(1, 600000)")
+        self.assert_one_commit("delete", "n", "SELECT 0")
+        self.limit_memory("1GB")
+        self.assertEqual((self.count("a"), self.count("n")), (0, 600000))
+        self.assertEqual(self.rows("SELECT * FROM graph_check('g')"), [])
+
+    def test_a_row_repeated_in_a_later_layer(self):
+        rows = f"{self.nodes(1, self.ROWS)} UNION ALL SELECT lpad('7', 100, '0'), "
+        for function in ("insert", "replace"):
+            with self.assertRaisesRegex(psycopg.errors.InvalidParameterValue,
+                                        "00000.* is given more than once"):
+                self.write(function, "n", rows + "8, repeat('x', 100) || 7")
+        self.assertEqual(self.count("n"), 0)
+        self.write("insert", "n", rows + "7, repeat('x', 100) || 7")
+        self.assert_nodes(1, self.ROWS)
+
+    def test_progress(self):
+        notices = []
+        self.connection.add_notice_handler(lambda notice: notices.append(notice.message_primary))
+        self.write("insert", "n", "SELECT i FROM generate_series(1, 1000) i, "
+                                  "pg_sleep(CASE i WHEN 500 THEN 5 ELSE 0 END)")
+        self.assertEqual(notices, ["n: 512 rows read so far"])
+
+
+def fields(count):
+    return ", ".join(f"f{i} int" for i in range(count))
+
+
+# A statement, its argument for a size, the largest size, and the error for one more
+LIMITS = {
+    "parentheses": ("graph_count('g', %s)", lambda n: "(" * n + "a" + ")" * n, 1000, "54001"),
+    "depth": ("graph_count('g', %s)", lambda n: "a" + "?" * (n - 1), 1000, "54001"),
+    "depth of a condition": ("graph_count('g', %s)",
+                             lambda n: "n(" + "not " * (n - 2) + "v = 1)", 1000, "54001"),
+    "repetition": ("graph_count('g', %s)", lambda n: f"a{{{n}}}", 2**63 - 1, "22003"),
+    "graph name": ("graph_create(%s)", lambda n: "x" * n, 255, "54000"),
+    "branch name": ("graph_branch('g', %s)", lambda n: "x" * n, 255, "54000"),
+    "type name": ("graph_create_type('g', %s)", lambda n: "x" * n, 8192, "54000"),
+    "field name": ("graph_add_fields('g', 'n', %s)", lambda n: "x" * n + " int", 8192, "54000"),
+    "fields": ("graph_create_type('g', 'wide', %s)", fields, 1600, "54000"),
+    "key": ("graph_link('g', 'a', repeat('k', %s), '1')", int, 16 * MB, "54000"),
+}
+
+# Far past a limit, the error must come before the work or the stack does.
+EXCESSES = {
+    "parentheses": ("graph_count('g', repeat('(', 1000000))", "54001"),
+    "reversals": ("graph_count('g', repeat('^', 1000000) || 'a')", "54001"),
+    "repetitions": ("graph_count('g', 'a' || repeat('+', 1000000))", "54001"),
+    "negations": ("graph_count('g', 'n(' || repeat('not ', 1000000) || 'v = 1)')", "54001"),
+    "digits": ("graph_count('g', 'n(v = 1e999999999)')", "22003"),
+    "an unknown name": ("graph_count('g', repeat('x', 1000000))", "42704"),
+    "fields": ("graph_create_type('g', 't', (SELECT string_agg('f' || i || ' int', ',') "
+               "FROM generate_series(1, 100000) i))", "54000"),
+    "a value": ("graph_insert('g', 'n', "
+                "$$SELECT 1, repeat(repeat('x', 1024), 256 * 1024 + 1) AS note$$)", "54000"),
+}
+
+
+class Sizes(GraphTest):
+    def setUp(self):
+        super().setUp()
+        self.connection.execute(PATIENCE)
+
+    def test_a_key_of_1_mb(self):
+        key = "k" * MB
+        self.value("SELECT graph_link('g', 'a', %s, %s)", key + "1", key + "2")
+        self.assertEqual(self.value("SELECT key FROM graph_find('g', %s)", f'n("{key}1") >> a'),
+                         key + "2")
+        self.assertEqual(self.value("SELECT path FROM graph_shortest_path('g', 'a', %s, %s)",
+                                    key + "1", key + "2"), [key + "1", key + "2"])
+
+    def test_100000_keys(self):
+        self.write("insert", "n", "SELECT i, i AS v FROM generate_series(1, 120000) i")
+        keys = list(range(30001, 130001))
+        listed = ", ".join(map(str, keys))
+        for query in (f"n({listed})", "n($keys)", f"n(v in ({listed}))", "n(_key in ($texts))"):
+            self.assertEqual(self.count(query, {"keys": keys, "texts": list(map(str, keys))}),
+                             90000, query[:20])
+        self.assertEqual(self.value("SELECT graph_count('g', graph_keys('n', VARIADIC %s::text[]))",
+                                    keys), 90000)
+
+    def test_a_union_of_5000_terms(self):
+        self.fill(6000)
+        for term in ("n({})", "n(v = {})", "n({}) / a", "(n({}) >> a)"):
+            self.assertEqual(self.count(" | ".join(map(term.format, range(5000)))), 5000, term)
+
+    def test_at_and_past_each_limit(self):
+        self.fill(5)
+        for name, (call, argument, most, sqlstate) in LIMITS.items():
+            with self.subTest(name):
+                with self.assertRaises(psycopg.Error) as caught:
+                    self.value(f"SELECT {call}", argument(most + 1))
+                self.assertEqual(caught.exception.sqlstate, sqlstate)
+                if sqlstate.startswith("54"):
+                    self.assertIn(str(most), caught.exception.diag.message_primary)
+                self.assertIsNotNone(self.value(f"SELECT {call}", argument(most)))
+
+    def test_far_past_the_limits(self):
+        for name, (call, sqlstate) in EXCESSES.items():
+            with self.subTest(name):
+                with self.assertRaises(psycopg.Error) as caught:
+                    self.value(f"SELECT {call}")
+                self.assertEqual(caught.exception.sqlstate, sqlstate)
+                self.assertLess(len(caught.exception.diag.message_primary), 500)
+
+    def test_definitions_nested_past_the_stack(self):
+        self.fill(5)
+        self.write("define", "d0", "a")
+        for level in range(1, 13):
+            self.write("define", f"d{level}", "b | a / (" * 300 + f"d{level - 1}" + ")" * 300)
+        self.connection.execute("SET max_stack_depth = '100kB'")
+        with self.assert_sqlstate("54001"):
+            self.count("d12")
+
+
+def chain(*steps):
+    pairs, *rest = steps
+    for step in rest:
+        pairs = {(a, c) for a, b in pairs for middle, c in step if b == middle}
+    return pairs
+
+
+def reverse(pairs):
+    return {(b, a) for a, b in pairs}
+
+
+def distinct(pairs):
+    return {(a, b) for a, b in pairs if a != b}
+
+
+def closure(pairs):
+    while not (more := chain(pairs, pairs)) <= pairs:
+        pairs = pairs | more
+    return pairs
+
+
+def image(nodes, pairs):
+    return {b for a, b in pairs if a in nodes}
+
+
+NODES = 11
+A = {(i, (i + 1) % NODES) for i in range(NODES)}
+B = {(i // 2, (i * i + 7 * i) % NODES) for i in range(2 * NODES)}
+LEVELS = 40
+
+# Each level in terms of the one below, `d`, and the same in Python. The lowest is `a`.
+PAIR_SHAPES = {
+    "d / d": lambda d: chain(d, d),
+    "d | d": lambda d: d,
+    "d & d": lambda d: d,
+    "d / a / d": lambda d: chain(d, A, d),
+    "d / b / d": lambda d: chain(d, B, d),
+    "d / b / ^d": lambda d: chain(d, B, reverse(d)),
+    "(d / a) | (d / b)": lambda d: chain(d, A | B),
+    "(a / d) | (d / b)": lambda d: chain(A, d) | chain(d, B),
+    "(d / a) & (a / d)": lambda d: chain(d, A) & chain(A, d),
+    "(d | b) - (d / a)": lambda d: (d | B) - chain(d, A),
+    "(d | b) & (d | a)": lambda d: (d | B) & (d | A),
+    "n(v < 9) / ((d | b) & d) / n(v > 0)": lambda d: {(a, b) for a, b in d if a < 9 and b > 0},
+    "d --><-- d": lambda d: distinct(chain(d, reverse(d))),
+    "(d | b) <----> (d | b)": lambda d: distinct(chain(reverse(d | B), d | B)),
+    "distinct(d+ / a / d)": lambda d: distinct(chain(closure(d), A, d)),
+    "id(n(0) >> d) / a | d": lambda d: {(a, b) for a, b in A if (0, a) in d} | d,
+    "(d / a){2}": lambda d: chain(d, A, d, A),
+    "(d / b)+": lambda d: closure(chain(d, B)),
+    "(d | b){2,3} - a": lambda d: (chain(d | B, d | B) | chain(d | B, d | B, d | B)) - A,
+    "(d+ / a)+": lambda d: closure(chain(closure(d), A)),
+}
+
+# The lowest is `n(0, 1)`.
+SET_SHAPES = {
+    "d | d": lambda d: d,
+    "d & d": lambda d: d,
+    "(d >> a) | (d >> b)": lambda d: image(d, A | B),
+    "(d >> a) - (d >> b) | n(0)": lambda d: image(d, A) - image(d, B) | {0},
+    "(d >> a*) & (d >> a)": lambda d: image(d, A),
+    "n >> d / (a | b) / (n - d)": lambda d: image(d, A | B) - d,
+}
+
+
+def rows_of(items):
+    return [tuple(map(str, item)) if isinstance(item, tuple) else (str(item),) for item in items]
+
+
+class Doubling(GraphTest):
+    """Unfolded, each of these has 2^40 parts, or runs a part that often."""
+
+    def setUp(self):
+        super().setUp()
+        self.fill(NODES)
+        self.connection.execute(PATIENCE)
+        self.base = self.value("SELECT graph_view('g')")
+
+    def define(self, lowest, shape):
+        """Returns a view in which `top` is the highest level."""
+        view = self.value("SELECT graph_define(%s, 'd0', %s)", self.base, lowest)
+        for level in range(1, LEVELS + 1):
+            body = re.sub(r"\bd\b", f"d{level - 1}", shape)
+            view = self.value("SELECT graph_define(%s, %s, %s)",
+                              view, "top" if level == LEVELS else f"d{level}", body)
+        return view
+
+    def check_nodes(self, view, query, nodes):
+        self.assert_same_rows(self.rows("SELECT key FROM graph_find(%s, %s)", view, query),
+                              rows_of(nodes))
+        self.check_count_and_plan(view, query, nodes)
+
+    def check_count_and_plan(self, view, query, answer):
+        self.assertEqual(self.value("SELECT graph_count(%s, %s)", view, query), len(answer))
+        self.assertLess(self.value("SELECT count(*) FROM graph_explain(%s, %s, run => true)",
+                                   view, query), 20000)
+
+    def check_pairs(self, view, query, pairs):
+        self.assert_same_rows(self.rows("SELECT * FROM graph_find_pairs(%s, %s)", view, query),
+                              rows_of(pairs))
+        self.check_count_and_plan(view, query, pairs)
+        self.check_nodes(view, f"n(0, 3) >> ({query})", image({0, 3}, pairs))
+        self.check_nodes(view, f"n(1) >> ^({query})", image({1}, reverse(pairs)))
+        reached = image({1}, closure(pairs)) - {1}
+        for target in (2, 5):
+            self.assertEqual(self.value("SELECT graph_related(%s, %s, 1, %s)", view, query, target),
+                             (1, target) in pairs)
+            self.assertEqual(self.value("SELECT count(*) FROM graph_shortest_path(%s, %s, 1, %s)",
+                                        view, query, target), target in reached)
+        self.assert_same_rows(
+            self.rows("SELECT target FROM graph_all_shortest_paths(%s, %s, 1)", view, query),
+            rows_of(reached))
+
+    def test_pairs(self):
+        for shape, step in PAIR_SHAPES.items():
+            with self.subTest(shape):
+                self.check_pairs(self.define("a", shape), "top", at_the_top(A, step))
+
+    def test_sets(self):
+        for shape, step in SET_SHAPES.items():
+            with self.subTest(shape):
+                view, nodes = self.define("n(0, 1)", shape), at_the_top({0, 1}, step)
+                self.check_nodes(view, "top", nodes)
+                self.check_nodes(view, "n(2) & top", nodes & {2})
+                self.check_pairs(view, "a / top", {(a, b) for a, b in A if b in nodes})
+
+    def test_nested_repetitions(self):
+        for shape, step in PAIR_SHAPES.items():
+            if len(re.findall(r"\bd\b", shape)) == 1:
+                with self.subTest(shape):
+                    query = at_the_top("a", lambda d: re.sub(r"\bd\b", f"({d})", shape))
+                    self.check_pairs(self.base, query, at_the_top(A, step))
+
+    def test_weighted_paths(self):
+        path = "SELECT cost FROM graph_shortest_path(%s, 'top', 0, 3, weight => 'w')"
+        for shape in ("d | d", "d | ^d"):
+            with self.subTest(shape):
+                self.assertEqual(self.value(path, self.define("a", shape)), 3)
+        with self.assert_sqlstate("54000"):
+            self.value(path, self.define("a", "n(v < 9) / d | d / n(v > 0)"))
+
+    def test_no_room_for_memos_is_an_error(self):
+        """Without them, this would run for ever."""
+        self.fill(2000)
+        self.base = self.value("SELECT graph_view('g')")
+        view = self.define("a", "(a / d) | (d / b)")
+        self.limit_memory("64kB")
+        with self.assert_sqlstate("53200"):
+            self.value("SELECT graph_count(%s, 'top')", view)
+
+
+def at_the_top(lowest, step):
+    for _ in range(LEVELS):
+        lowest = step(lowest)
+    return lowest

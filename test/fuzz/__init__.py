@@ -1,0 +1,1 @@
+"""Mutators and targets for test_fuzz.py."""

@@ -1,0 +1,183 @@
+"""What is fuzzed. To add a parser, give TARGETS its seeds and a function that runs an input.
+
+A function takes a DatabaseTest, in a transaction on graph.sql's graph that will be rolled back, and
+returns whether the input was accepted. It asserts what must hold of an input that was.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import psycopg
+
+from test.fuzz.mutate import mutate_bytes, mutate_json, mutate_text
+
+# By their start, the SQLSTATEs that bad input may get. A timeout, an internal error or a lost
+# connection is a failure.
+REFUSALS = ("0A", "22", "23", "2B", "3F", "42", "53200", "54")
+
+
+class Target(NamedTuple):
+    seeds: list | Callable  # or a function of the test that returns them
+    mutate: Callable
+    run: Callable
+    inputs: int  # in a round
+
+
+def attempt(case, statement, *parameters, refusals=REFUSALS):
+    """The statement's rows, or None if it is refused."""
+    try:
+        with case.connection.transaction():
+            return case.rows(statement, *parameters)
+    except psycopg.Error as error:
+        if not (error.sqlstate or "").startswith(refusals):
+            raise
+        return None
+
+
+QUERIES = [
+    'n', 'n()', 'n(1, "2", \'3\', 4.0, $key, $keys) >> a', '^a / `a`', 'a -->--> a ->>- c',
+    'a+ & a{2} | a? - a*', 'a{,3} / a{2,} / a{-2} / a{1,4} / a{0}', 'distinct(a / ^a) | id(n)',
+    'c --><-- c', '(a <----> a) - peer', 'n(1) / peer+ / n(b = true)', 'k - (n(2, 3) >> a* >> c)',
+    'n(t like "é%" or not (i >= 3 and m <> 2.50))', 'n(t ilike \'_\\u0031\\\\%\') & N(j is null)',
+    'a(w in (1, 2, $keys) and t is not null){3}', 'n(_key < "5" and 1e1 > f or r != s)',
+    'n(d > "2020-01-03" and ts <= "2020-01-01T10:00:00.5" and tz = "2020-01-01T11:00:00+01:00")',
+    'n(u = "c4ca4238-a0b9-2382-0dcc-509a6f75849b" or l < -12.5e-1 or j = "[1, \\"x\\"]")',
+]
+
+
+def run_query(case, text):
+    if (parsed := attempt(case, "SELECT %s::text::graph_query::text", text)) is None:
+        return False
+    [(printed,)] = parsed
+    case.assertEqual(case.value("SELECT %s::text::graph_query::text", printed), printed)
+    count = """SELECT graph_count('g', %s, '{"key": 5, "keys": [6, 7]}')"""
+    answer = attempt(case, count, text)
+    case.connection.execute("SET LOCAL graphq.enable_rewrite = off")
+    case.assertEqual(attempt(case, count, printed), answer)
+    return True
+
+
+class Binary(bytes):
+    """Is sent as the binary form of whatever type the statement wants."""
+
+
+class BinaryDumper(psycopg.adapt.Dumper):
+    format = psycopg.pq.Format.BINARY
+
+    def dump(self, value):
+        return bytes(value)
+
+
+psycopg.adapters.register_dumper(Binary, BinaryDumper)
+
+
+def run_binary(case, data):
+    statement = "SELECT graph_query_send(%b::graph_query)"
+    sent = attempt(case, statement, Binary(data), refusals=(*REFUSALS, "08P01"))
+    if sent:
+        case.assertEqual(case.rows(statement, Binary(sent[0][0])), sent)
+    return bool(sent)
+
+
+FIELD_LISTS = [
+    'name text, born int', 'a boolean,b smallint , c bigint', '"x ""y""" real, `p``q` float8',
+    'order double precision, é numeric, d date', 'u uuid, j pg_catalog.jsonb', 'f float(24)',
+    'at timestamp with time zone, since timestamp',
+]
+
+
+def run_field_list(case, text):
+    def listed(fields):
+        return attempt(case, "SELECT fields FROM graph_schema("
+                             "graph_create_type('g@small', 'z', %s)) WHERE name = 'z'", fields)
+
+    if first := listed(text):
+        case.assertEqual(listed(first[0][0]), first)
+    return bool(first)
+
+
+CHANGES = [
+    '[{"insert": "n", "key": "new", "fields": {"t": "x", "b": true, "s": 1, "i": 2, "l": 3}}]',
+    '[{"insert": "n", "key": 1, "fields": {"r": 0.5, "f": "NaN", "m": 1e30, "j": {"k": [null]}}}]',
+    '[{"insert": "n", "key": 2.0, "fields": {"d": "2021-03-04", "ts": "2021-03-04T05:06:07", '
+    '"tz": "2021-03-04 05:06:07.5-08", "u": "00000000-0000-0000-0000-000000000001", "t": null}}]',
+    '[{"delete": "n", "key": 4}, {"insert": "a", "source": 4, "target": "", "fields": {"w": 9}}, '
+    '{"delete": "a", "source": 0, "target": 0}, {"insert": "c", "source": 1, "target": "k"}]',
+]
+
+
+def run_changes(case, text):
+    if made := attempt(case, "SELECT graph_apply('g', %s)", text):
+        case.assertEqual(case.rows("SELECT * FROM graph_check('g')"), [])
+        case.rows("SELECT * FROM graph_diff('g@side', 'g')")
+    return bool(made)
+
+
+CRC_TABLE = [functools.reduce(lambda crc, _: crc >> 1 ^ (0x82F63B78 if crc & 1 else 0), range(8), i)
+             for i in range(256)]
+
+
+def crc32c(data):
+    crc = 0xFFFFFFFF
+    for byte in data:
+        crc = CRC_TABLE[(crc ^ byte) & 0xFF] ^ crc >> 8
+    return crc ^ 0xFFFFFFFF
+
+
+# A chunk's checksum, then its magic number, version, number and layer
+CHECKSUM_BYTES = 4
+IDENTITY_BYTES = 32
+
+LAYER_READS = [
+    "SELECT * FROM graph_find('g', 'n') UNION ALL SELECT * FROM graph_find('g@side', 'n | n(2)')",
+    "SELECT * FROM graph_edges('g', 'a') UNION ALL SELECT * FROM graph_edges('g@side', 'c')",
+    "SELECT * FROM graph_find_pairs('g', '(peer | ^a(w > 3))+ & a{3}')",
+    "SELECT * FROM graph_find('g', 'k | k(1, 3, 400) | (n(m > 2 or t = \"é1\") >> a* >> c)')",
+    "SELECT graph_count('g', 'n(i < 5) | n(f > 1) | n(d > \"2020-01-05\") | (k >> ^c)')",
+    "SELECT * FROM graph_all_shortest_paths('g@side', 'a | ^a', '1', weight => 'w')",
+    "SELECT * FROM graph_schema('g')",
+    "SELECT * FROM graph_diff('g@small', 'g')",
+    "SELECT graph_merge('g', 'g@side', 'ours')",
+    "SELECT graph_delete('g', 'n', 'SELECT generate_series(1, 8)')",
+    "SELECT graph_gc('g', '0')",
+]
+
+
+def stored_chunks(case):
+    return [data for data, in case.rows("""
+        SELECT data FROM graphq_store.chunks JOIN (
+            SELECT layer, min(v.number) AS view
+            FROM graphq_store.views v, unnest(layers || schema) layer GROUP BY layer
+            HAVING bool_or(v.number IN (SELECT view FROM graphq_store.refs))) t USING (layer)
+        ORDER BY view, number, length(data)""")]
+
+
+def mutate_chunk(random, chunk, corpus):
+    """Leaves what says which chunk it is, and favours the list of blocks that comes next."""
+    end = random.choice([len(chunk), IDENTITY_BYTES + 8 + 48 * chunk[IDENTITY_BYTES]])
+    bodies = [other[IDENTITY_BYTES:] for other in corpus]
+    rest = (chunk[CHECKSUM_BYTES:IDENTITY_BYTES]
+            + mutate_bytes(random, chunk[IDENTITY_BYTES:end], bodies) + chunk[end:])
+    return crc32c(rest).to_bytes(CHECKSUM_BYTES, "little") + rest
+
+
+def run_chunk(case, chunk):
+    """A change that leaves a valid graph changes answers, so only the errors are judged."""
+    case.connection.execute("SET LOCAL graphq.use_cache = off")
+    case.value("UPDATE graphq_store.chunks SET data = %s WHERE substr(data, 5, 28) = %s "
+               "RETURNING 1", chunk, chunk[CHECKSUM_BYTES:IDENTITY_BYTES])
+    damage = case.rows("SELECT * FROM graph_check('g')")
+    case.assertNotIn("checksum", str(damage))
+    for statement in LAYER_READS:
+        attempt(case, statement, refusals=(*REFUSALS, "XX001") if damage else REFUSALS)
+    return not damage
+
+
+TARGETS = {
+    "query": Target(QUERIES, mutate_text, run_query, 1500),
+    "binary": Target([b"\1" + query.encode() for query in QUERIES], mutate_bytes, run_binary, 500),
+    "field_list": Target(FIELD_LISTS, mutate_text, run_field_list, 400),
+    "changes": Target(CHANGES, mutate_json, run_changes, 300),
+    "layer": Target(stored_chunks, mutate_chunk, run_chunk, 200),
+}

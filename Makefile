@@ -3,6 +3,7 @@ EXTVERSION = 1.0
 
 MODULE_big = graphq
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))
+DATA = $(wildcard updates/graphq--*--*.sql)
 DATA_built = graphq--$(EXTVERSION).sql
 EXTRA_CLEAN = $(OBJS:.o=.d)
 
@@ -39,14 +40,18 @@ $(DATA_built): $(sort $(wildcard src/sql/*.sql))
 #
 #   make demo, make psql     the example graph: a few queries, or a prompt
 #   make test ONLY='a b'     the tests, or those with one of these words in their name
+#   make sanitize ONLY='a b' the regression cases and a short fuzz run, or these, under ASan and UBSan
+#   make fuzz ONLY='a b'     a long run of the fuzz targets; takes SEED, SCALE (rounds) and SANITIZE=1
 #   make bench ONLY='a b'    the benchmark, or these sections and workloads; DEV=1 uses make dev's server
 #   make dev                 starts a server that stays, or reinstalls into it; RESET=1 drops its graphs
 #   make dev-stop            stops and deletes that server
+#   make deb                 the Debian package, in build/
+#   make fixture             dumps the present format's fixture anew: see docs/releasing.md
 #   make lint
 
 PYTHON3 = /usr/bin/python3
 
-.PHONY: packages demo psql test bench dev dev-stop lint
+.PHONY: packages demo psql test sanitize fuzz bench dev dev-stop deb fixture lint
 
 packages:
 	@tools/packages.sh
@@ -57,6 +62,13 @@ demo psql: packages
 test: packages
 	@exec $(PYTHON3) -m test.run $(ONLY)
 
+sanitize: packages
+	@SANITIZE=1 exec $(PYTHON3) -m test.run $(or $(ONLY),regress. test_fuzz)
+
+fuzz: packages
+	@SEED=$${SEED:-$$(date +%s)} SCALE=$${SCALE:-100} \
+		exec $(PYTHON3) -m test.run $(or $(addprefix Fuzz.test_,$(ONLY)),test_fuzz)
+
 bench: packages
 	@exec $(PYTHON3) -m bench.run $(if $(DEV),--dev) $(ONLY)
 
@@ -65,6 +77,12 @@ dev: packages
 
 dev-stop:
 	@$(PYTHON3) -m tools.dev stop
+
+deb: packages
+	@$(PYTHON3) -m tools.deb
+
+fixture: packages
+	@$(PYTHON3) -m tools.fixture $(lastword $(sort $(wildcard test/fixtures/format_*.sql)))
 
 lint:
 	@tools/packages.sh --lint

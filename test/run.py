@@ -1,20 +1,25 @@
 """Runs the pg_regress, isolation and Python tests on one throwaway server.
 
-Arguments select the tests that have one of them in their name.
+Arguments select the tests that have one of them in their name. With SANITIZE=1 in the environment,
+graphq is built with ASan and UBSan, and any report of theirs is a failure.
 """
 
+import os
 import re
 import shutil
 import subprocess
 import sys
+import time
 import unittest
 from collections import Counter
 
 from test import support
 from tools.installation import BUILD, CHECKOUT, make_command, temporary_installation
+from tools.sanitize import SanitizedServer, prepare_build
 from tools.server import Server
 
 OUTPUT = BUILD / "test"
+SANITIZE = bool(os.environ.get("SANITIZE"))
 
 # The timeout is only there to end a hang.
 SETTINGS = {"fsync": "off", "statement_timeout": "120s"}
@@ -48,7 +53,12 @@ def flatten(suite):
 class Result(unittest.TextTestResult):
     passed = 0
 
+    def startTest(self, test):
+        super().startTest(test)
+        self.started = time.monotonic()
+
     def addSuccess(self, test):
+        self.stream.write(f"{time.monotonic() - self.started:.1f} s, ")
         super().addSuccess(test)
         self.passed += 1
 
@@ -75,15 +85,15 @@ def check_log(server):
     (OUTPUT / "server.log").write_text(server.log())
     if not (crashes := server.crashes()):
         return Counter()
-    print("The server crashed. From build/test/server.log:", *crashes, sep="\n")
+    print("Crashes and sanitizer reports, from build/test/server.log:", *crashes, sep="\n")
     return Counter(failed=1)
 
 
 def main():
     shutil.rmtree(OUTPUT, ignore_errors=True)
     OUTPUT.mkdir(parents=True)
-    with temporary_installation() as installation:
-        with Server(installation, settings=SETTINGS) as server:
+    with temporary_installation(*(prepare_build() if SANITIZE else [])) as installation:
+        with (SanitizedServer if SANITIZE else Server)(installation, settings=SETTINGS) as server:
             support.server = server
             totals = run_installcheck(server, "regress", "sql/*.sql")
             totals += run_installcheck(server, "isolation", "test/specs/*.spec")

@@ -52,27 +52,32 @@ class Installation:
     def program(self, name: str) -> str:
         return str(self.directory("--bindir") / name)
 
-    def install_extension(self) -> None:
-        """Builds graphq and installs it here, readable by whichever user runs the server."""
+    def install_extension(self, *make_arguments: str) -> None:
+        """Builds graphq and installs it here."""
         print("Building graphq", flush=True)
         target = self.root / "install"
-        if subprocess.call(make_command(f"-j{os.cpu_count()}", "install", f"DESTDIR={target}")):
+        if subprocess.call(make_command(*make_arguments, f"-j{os.cpu_count()}", "install",
+                                        f"DESTDIR={target}")):
             sys.exit("The build failed.")
+        self.open_to_all()
+
+    def open_to_all(self) -> None:
+        """Makes it readable by whichever user runs the server."""
         self.root.chmod(0o755)
-        subprocess.check_call(["chmod", "-R", "a+rX", target])
+        subprocess.check_call(["chmod", "-R", "a+rX", self.root / "install"])
 
     def remove(self) -> None:
         shutil.rmtree(self.root)
 
 
 @contextmanager
-def temporary_installation() -> Iterator[Installation]:
+def temporary_installation(*make_arguments: str) -> Iterator[Installation]:
     """An installation with graphq in it, removed at the end, even after a signal."""
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     installation = Installation.create()
     try:
-        installation.install_extension()
+        installation.install_extension(*make_arguments)
         yield installation
     finally:
         installation.remove()

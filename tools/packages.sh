@@ -2,7 +2,7 @@
 # Installs the Debian packages that the build and the tests lack; with --lint, the linters too.
 set -euo pipefail
 
-wanted=(gcc libc6-dev liblmdb-dev python3 python3-psycopg)
+wanted=(dpkg-dev gcc git libc6-dev liblmdb-dev python3 python3-psycopg)
 # Whoever sets PG_CONFIG brings their own PostgreSQL.
 [[ -n ${PG_CONFIG:-} ]] || wanted+=(postgresql-15 postgresql-server-dev-15)
 [[ ${1:-} != --lint ]] || wanted+=(clang-format clang-tidy flake8 mypy shellcheck)

@@ -41,6 +41,7 @@ def build_package(destination: Path) -> Path:
         shutil.copy(CHECKOUT / "README.md", documents)
         shutil.copy(CHECKOUT / "LICENSE", documents / "copyright")
 
+        (root / "DEBIAN").mkdir()
         control = {
             "Package": package,
             "Version": meta["version"],
@@ -52,7 +53,6 @@ def build_package(destination: Path) -> Path:
             "Priority": "optional",
             "Description": f"{meta['abstract']}\n {meta['description']}",
         }
-        (root / "DEBIAN").mkdir()
         (root / "DEBIAN" / "control").write_text(
             "".join(f"{field}: {value}\n" for field, value in control.items()))
         subprocess.check_call(["chmod", "-R", "u=rwX,go=rX", root])

@@ -42,7 +42,7 @@ open_typed(RowSource *self, FunctionCallInfo fcinfo)
 
 		if (column->attisdropped)
 			continue;
-		field = entity_match_field(type, text_from_server(name, strlen(name)).data);
+		field = entity_match_field(type, string_from_server(name));
 		if (field < 0)
 		{
 			field = has_key ? FROM_NOTHING : FROM_KEY;

@@ -14,6 +14,7 @@
 #include "history/collect.h"
 #include "history/merge.h"
 #include "history/refs.h"
+#include "tables/tables.h"
 
 PG_FUNCTION_INFO_V1(graph_view);
 PG_FUNCTION_INFO_V1(graph_as_of);
@@ -80,9 +81,10 @@ Datum
 graph_drop_ref(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
+	const char *ref = arg_string(fcinfo, 0);
 
 	args_require(fcinfo, 1);
-	refs_drop(arg_string(fcinfo, 0));
+	tables_unbind_all(refs_drop(ref), ref_parse(ref).name);
 	call_end(call);
 	PG_RETURN_VOID();
 }

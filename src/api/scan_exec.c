@@ -407,7 +407,7 @@ explain_query(GraphScan *scan, ExplainState *explain)
 	outer = MemoryContextSwitchTo(scan->source->context);
 	foreach (cell,
 			 explain_plan(scan->source->query.engine, scan->source->query.plan, explain->analyze))
-		lines = lappend(lines, unconstify(char *, text_to_server(text_of(lfirst(cell))).data));
+		lines = lappend(lines, unconstify(char *, string_to_server(lfirst(cell))));
 	MemoryContextSwitchTo(outer);
 
 	if (explain->format != EXPLAIN_FORMAT_TEXT)

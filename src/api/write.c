@@ -8,6 +8,7 @@
 #include "utils/builtins.h"
 
 #include "api/write.h"
+#include "tables/tables.h"
 #include "write/apply.h"
 #include "write/define.h"
 #include "write/load.h"
@@ -23,7 +24,7 @@ run_write(FunctionCallInfo fcinfo, int required, WriteBody body)
 	Commit *commit;
 
 	args_require(fcinfo, required);
-	commit = commit_begin(arg_string(fcinfo, 0));
+	commit = commit_begin(resolve_for_writing(arg_string(fcinfo, 0)));
 	body(commit, fcinfo);
 	return call_end_with_string(call, commit_finish(commit, arg_string(fcinfo, PG_NARGS() - 1)));
 }
@@ -41,10 +42,20 @@ graph_create(PG_FUNCTION_ARGS)
 Datum
 graph_drop(PG_FUNCTION_ARGS)
 {
+	bool if_exists = !PG_ARGISNULL(1) && PG_GETARG_BOOL(1);
 	Call call = call_begin();
+	const char *name = arg_string(fcinfo, 0);
+	Graph *graph;
 
 	args_require(fcinfo, 1);
-	commit_drop_graph(arg_string(fcinfo, 0), !PG_ARGISNULL(1) && PG_GETARG_BOOL(1));
+	graph = (if_exists ? graph_lock_if_exists : graph_lock)(name, PRIVILEGE_ADMIN, LOCK_ALONE);
+	if (graph == NULL)
+		ereport(NOTICE, errmsg("graph \"%s\" does not exist, skipping", for_message(name)));
+	else
+	{
+		tables_unbind_all(graph, NULL);
+		commit_drop_graph(graph);
+	}
 	call_end(call);
 	PG_RETURN_VOID();
 }
@@ -84,9 +95,13 @@ WRITE_FUNCTION(graph_remove, 2)
 static void
 load(Commit *commit, FunctionCallInfo fcinfo, LoadMode mode)
 {
-	load_rows(commit, schema_require_stored(commit->view->schema, arg_string(fcinfo, 1)), mode,
-			  TextDatumGetCString(PG_GETARG_DATUM(2)),
-			  (Parameter){JSONBOID, JsonbPGetDatum(arg_jsonb(fcinfo, 3))});
+	load_rows(commit,
+			  &(LoadRequest){schema_require_stored(commit->view->schema, arg_string(fcinfo, 1)),
+							 mode,
+							 TextDatumGetCString(PG_GETARG_DATUM(2)),
+							 1,
+							 {JSONBOID},
+							 {JsonbPGetDatum(arg_jsonb(fcinfo, 3))}});
 }
 
 WRITE_FUNCTION(graph_insert, 3)

@@ -14,8 +14,9 @@
 static bool
 is_key_type(Oid type)
 {
-	return type == TEXTOID || type == VARCHAROID || type == INT2OID || type == INT4OID ||
-		   type == INT8OID || type == NUMERICOID || type == UUIDOID || type == UNKNOWNOID;
+	return type == TEXTOID || type == VARCHAROID || type == BPCHAROID || type == INT2OID ||
+		   type == INT4OID || type == INT8OID || type == NUMERICOID || type == UUIDOID ||
+		   type == UNKNOWNOID;
 }
 
 bool
@@ -50,11 +51,24 @@ key_from_datum(KeyReader *reader, Datum datum)
 			return text_of(numeric_normalize(DatumGetNumeric(datum)));
 		case UUIDOID:
 			return text_of(DatumGetCString(DirectFunctionCall1(uuid_out, datum)));
+		case BPCHAROID:
+			return text_from_datum(DirectFunctionCall1(rtrim1, datum));
 		case UNKNOWNOID:
 			return text_from_server(DatumGetCString(datum), strlen(DatumGetCString(datum)));
 		default:
 			return text_from_datum(datum);
 	}
+}
+
+/* The same as text in the database's encoding, which no value can fail to become */
+Datum
+key_as_datum(KeyReader *reader, Datum datum)
+{
+	if (reader->type == BPCHAROID)
+		return DirectFunctionCall1(rtrim1, datum);
+	if (reader->type == TEXTOID || reader->type == VARCHAROID)
+		return PointerGetDatum(DatumGetTextPP(datum));
+	return text_to_datum(key_from_datum(reader, datum));
 }
 
 /* Returns false for what is neither a string nor a number. */

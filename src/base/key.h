@@ -18,6 +18,7 @@ typedef struct KeyReader
 extern bool key_type_is_supported(Oid type);
 extern KeyReader key_reader(Oid type);
 extern Text key_from_datum(KeyReader *reader, Datum datum);
+extern Datum key_as_datum(KeyReader *reader, Datum datum);
 extern bool key_from_json(const JsonbValue *json, Text *key);
 
 #endif

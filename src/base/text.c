@@ -25,6 +25,12 @@ text_from_server(const char *data, size_t length)
 	return converted == data ? (Text){data, (uint32) length} : text_of(converted);
 }
 
+const char *
+string_from_server(const char *string)
+{
+	return text_from_server(string, strlen(string)).data;
+}
+
 Text
 text_from_datum(Datum datum)
 {
@@ -50,6 +56,12 @@ text_to_server(Text utf8)
 		return utf8;
 	converted = pg_any_to_server(utf8.data, (int) utf8.length, PG_UTF8);
 	return converted == utf8.data ? utf8 : text_of(converted);
+}
+
+const char *
+string_to_server(const char *utf8)
+{
+	return text_to_server(text_of(utf8)).data;
 }
 
 Datum

@@ -39,13 +39,15 @@ text_compare(Text a, Text b)
 	return order != 0 ? order : (a.length > b.length) - (a.length < b.length);
 }
 
-/* In. The result of the first two may point into their argument. */
+/* In. The result of all but the last may point into their argument. */
 extern Text text_from_server(const char *data, size_t length);
 extern Text text_from_datum(Datum datum);
+extern const char *string_from_server(const char *string);
 extern char *string_from_datum(Datum datum);
 
 /* Out. A character that the database's encoding lacks is an error. */
 extern Text text_to_server(Text utf8);
+extern const char *string_to_server(const char *utf8);
 extern Datum text_to_datum(Text utf8);
 
 /* Out, for a message: cut short if long, and never an error of its own. */

@@ -46,8 +46,8 @@ refs_reset(const char *branch, const char *ref, const char *expected)
 	return view_ref(found.graph, view);
 }
 
-/* Its views stay until they are collected. */
-void
+/* Its views stay until they are collected. Returns its graph, which is locked. */
+Graph *
 refs_drop(const char *ref)
 {
 	Ref parsed = ref_parse(ref);
@@ -59,4 +59,5 @@ refs_drop(const char *ref)
 					   parsed.name == NULL ? "a view, not a branch or tag" : "the main branch"));
 	ref_record_delete(graph, ref_lock_existing(graph, parsed.name));
 	CommandCounterIncrement();
+	return graph;
 }

@@ -5,8 +5,10 @@
 #ifndef GRAPHQ_REFS_H
 #define GRAPHQ_REFS_H
 
+#include "store/records.h"
+
 extern char *refs_create(const char *ref, const char *name, bool is_tag);
 extern char *refs_reset(const char *branch, const char *ref, const char *expected);
-extern void refs_drop(const char *ref);
+extern Graph *refs_drop(const char *ref);
 
 #endif

@@ -46,11 +46,70 @@ CREATE TABLE graphq_store.chunks (
 -- Layers are packed already, and compressing them would double the time of a load.
 ALTER TABLE graphq_store.chunks ALTER data SET STORAGE EXTERNAL;
 
+-- Like regclass, but a table that is gone dumps as nothing rather than as a number
+-- that another table may get, and a name that is unknown does not stop a restore.
+CREATE TYPE graphq_store.table_ref;
+CREATE FUNCTION graphq_store.table_ref_in(cstring) RETURNS graphq_store.table_ref
+	AS 'MODULE_PATHNAME', 'graph_table_ref_in' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+CREATE FUNCTION graphq_store.table_ref_out(graphq_store.table_ref) RETURNS cstring
+	AS 'MODULE_PATHNAME', 'graph_table_ref_out' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+CREATE TYPE graphq_store.table_ref (
+	INPUT = graphq_store.table_ref_in,
+	OUTPUT = graphq_store.table_ref_out,
+	LIKE = pg_catalog.oid
+);
+COMMENT ON FUNCTION graphq_store.table_ref_in(cstring) IS 'I/O';
+COMMENT ON FUNCTION graphq_store.table_ref_out(graphq_store.table_ref) IS 'I/O';
+
+-- Which table fills a type or relation. A row never changes, since triggers read it.
+-- A key column that refers to some unique column has its keys looked up in that
+-- table: "lookups" has, for each end, the table's name, that column and the key's.
+CREATE TABLE graphq_store.bindings (
+	graph bigint,
+	id bigint,
+	branch text NOT NULL,
+	name text NOT NULL,
+	source graphq_store.table_ref NOT NULL,
+	source_name text NOT NULL,
+	key_columns text[] NOT NULL,
+	field_columns text[] NOT NULL,
+	source_lookup graphq_store.table_ref NOT NULL,
+	target_lookup graphq_store.table_ref NOT NULL,
+	lookups text[] NOT NULL,
+	PRIMARY KEY (graph, id)
+);
+
+-- For a tracked binding: the view that its last refresh left, a hash of all that
+-- can change its tables without firing a trigger, and how many refreshes there were.
+CREATE TABLE graphq_store.refreshes (
+	graph bigint,
+	binding bigint,
+	view bigint NOT NULL,
+	fingerprint bigint NOT NULL,
+	count bigint NOT NULL,
+	PRIMARY KEY (graph, binding)
+);
+
+-- The keys that changed since. A null stands for any key. Each backend numbers its
+-- rows under a random number of its own, so that writers share no counter.
+CREATE TABLE graphq_store.changes (
+	graph bigint,
+	binding bigint,
+	writer bigint,
+	serial bigint,
+	source text,
+	target text,
+	PRIMARY KEY (graph, binding, writer, serial)
+);
+
 SELECT pg_catalog.pg_extension_config_dump('graphq_store.numbers', '');
 SELECT pg_catalog.pg_extension_config_dump('graphq_store.graphs', '');
 SELECT pg_catalog.pg_extension_config_dump('graphq_store.views', '');
 SELECT pg_catalog.pg_extension_config_dump('graphq_store.refs', '');
 SELECT pg_catalog.pg_extension_config_dump('graphq_store.chunks', '');
+SELECT pg_catalog.pg_extension_config_dump('graphq_store.bindings', '');
+SELECT pg_catalog.pg_extension_config_dump('graphq_store.refreshes', '');
+SELECT pg_catalog.pg_extension_config_dump('graphq_store.changes', '');
 
 -- What the database's owner needs to dump and restore, and to hold each graph's grants.
 GRANT USAGE, CREATE ON SCHEMA graphq_store TO pg_database_owner;

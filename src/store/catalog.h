@@ -13,7 +13,7 @@
 #include "utils/snapshot.h"
 
 #define STORE_SCHEMA "graphq_store"
-#define CATALOG_MAX_COLUMNS 9
+#define CATALOG_MAX_COLUMNS 11
 
 typedef enum CatalogTable
 {
@@ -21,6 +21,9 @@ typedef enum CatalogTable
 	CATALOG_VIEWS,
 	CATALOG_REFS,
 	CATALOG_CHUNKS,
+	CATALOG_BINDINGS,
+	CATALOG_REFRESHES,
+	CATALOG_CHANGES,
 } CatalogTable;
 
 typedef struct CatalogRow

@@ -35,7 +35,7 @@ insert_view(const Graph *graph, ViewRecord *record, const char *message)
 	const char *author = GetUserNameFromId(GetUserId(), false);
 
 	record->created_at = GetCurrentTimestamp();
-	record->author = text_from_server(author, strlen(author)).data;
+	record->author = string_from_server(author);
 	record->message = message;
 	view_record_insert(graph, record);
 }
@@ -64,17 +64,10 @@ commit_create_graph(const char *name, const char *message)
 	return view_ref(graph, record.number);
 }
 
+/* The graph is locked against all others. */
 void
-commit_drop_graph(const char *name, bool if_exists)
+commit_drop_graph(const Graph *graph)
 {
-	Graph *graph =
-		(if_exists ? graph_lock_if_exists : graph_lock)(name, PRIVILEGE_ADMIN, LOCK_ALONE);
-
-	if (graph == NULL)
-	{
-		ereport(NOTICE, errmsg("graph \"%s\" does not exist, skipping", for_message(name)));
-		return;
-	}
 	graph_record_delete(graph);
 	privilege_drop_all(graph);
 	cache_forget(graph->id, NULL, NULL);
@@ -83,9 +76,8 @@ commit_drop_graph(const char *name, bool if_exists)
 
 /* It lives in the current context. */
 Commit *
-commit_begin(const char *ref)
+commit_begin(Resolved found)
 {
-	Resolved found = resolve_for_writing(ref);
 	Commit *commit = palloc0(sizeof(Commit));
 
 	commit->budget = commit_budget();

@@ -27,9 +27,9 @@ typedef struct Commit
 
 extern Budget *commit_budget(void);
 extern char *commit_create_graph(const char *name, const char *message);
-extern void commit_drop_graph(const char *name, bool if_exists);
+extern void commit_drop_graph(const Graph *graph);
 
-extern Commit *commit_begin(const char *ref);
+extern Commit *commit_begin(Resolved found);
 extern void commit_add_layer(Commit *commit, NewRoot root);
 extern void commit_set_schema(Commit *commit, List *entities);
 extern char *commit_finish(Commit *commit, const char *message);

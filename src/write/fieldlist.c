@@ -66,7 +66,7 @@ read_type(Lexer *lexer)
 		lex_error(lexer, lexer->at, "a field's type", NULL);
 	for (start = lexer->at; lexer->at < lexer->end && (depth > 0 || *lexer->at != ','); lexer->at++)
 		depth += (*lexer->at == '(') - (*lexer->at == ')');
-	spelling = text_to_server(text_of(pnstrdup(start, lexer->at - start))).data;
+	spelling = string_to_server(pnstrdup(start, lexer->at - start));
 
 	if (built_in_type(spelling) != 0)
 		return built_in_type(spelling);

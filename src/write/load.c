@@ -35,8 +35,7 @@ typedef struct Load
 	Batch *batch;
 	const Entity *entity;
 	LoadMode mode;
-	const char *select;
-	Parameter parameter;
+	const LoadRequest *request;
 	Progress progress;
 
 	int key_count;
@@ -95,7 +94,7 @@ match_columns(Load *load)
 	for (int column = load->key_count; column < load->columns->natts; column++)
 	{
 		const char *name = column_name(load, column);
-		int field = entity_require_field(load->entity, text_from_server(name, strlen(name)).data);
+		int field = entity_require_field(load->entity, string_from_server(name));
 
 		if (is_filled[field])
 			ereport(ERROR, errcode(ERRCODE_DUPLICATE_COLUMN),
@@ -126,7 +125,7 @@ start_rows(DestReceiver *receiver, int operation, TupleDesc columns)
 	{
 		match_columns(load);
 		load->batch->journal =
-			journal_create(load->batch->budget, load->fillers != NIL, load->mode == LOAD_REPLACE);
+			journal_create(load->batch->budget, load->fillers != NIL, load->mode != LOAD_INSERT);
 	}
 	load->per_row =
 		AllocSetContextCreate(CurrentMemoryContext, "graphq loaded row", ALLOCSET_DEFAULT_SIZES);
@@ -222,13 +221,18 @@ static void
 run_select(void *argument)
 {
 	Load *load = argument;
-	SPIExecuteOptions options = {.params = makeParamList(1), .dest = &load->receiver};
+	const LoadRequest *request = load->request;
+	SPIExecuteOptions options = {.params = makeParamList(request->parameter_count),
+								 .read_only = request->keeps_snapshot,
+								 .dest = &load->receiver};
 	SPIPlanPtr plan;
 
-	options.params->params[0] =
-		(ParamExternData){load->parameter.value, false, PARAM_FLAG_CONST, load->parameter.type};
+	for (int i = 0; i < request->parameter_count; i++)
+		options.params->params[i] = (ParamExternData){
+			request->parameters[i], false, PARAM_FLAG_CONST, request->parameter_types[i]};
 	SPI_connect();
-	plan = SPI_prepare(load->select, 1, &load->parameter.type);
+	plan = SPI_prepare(request->select, request->parameter_count,
+					   unconstify(Oid *, &request->parameter_types[0]));
 	if (plan == NULL)
 		elog(ERROR, "could not prepare the rows: %s", SPI_result_code_string(SPI_result));
 	require_select(plan);
@@ -237,60 +241,76 @@ run_select(void *argument)
 	SPI_finish();
 }
 
-static RowId
-next_loaded_row(Load *load, Journal *journal, Contents *loaded)
+/* The rows that were loaded, in order */
+typedef struct Loaded
+{
+	Load *load;
+	Journal *journal;
+	Contents *contents;
+	RowId row;
+} Loaded;
+
+static void
+next_loaded_row(Loaded *loaded)
 {
 	bool conflicts;
-	RowId row = journal_next(journal, &conflicts);
 
+	loaded->row = journal_next(loaded->journal, &conflicts);
 	if (conflicts)
-		report_conflicting_rows(load->entity, contents_key(loaded, row));
-	return row;
+		report_conflicting_rows(loaded->load->entity, contents_key(loaded->contents, loaded->row));
 }
 
-/* Looks for rows that conflict across layers, and deletes those that a replacement left out. */
+/* Rows come in order. */
+static void
+check_was_loaded(Loaded *loaded, RowId row)
+{
+	const Load *load = loaded->load;
+
+	while (loaded->row < row)
+		next_loaded_row(loaded);
+	if (loaded->row == row)
+		return;
+	if (load->mode == LOAD_REPLACE)
+		batch_delete_row(load->batch, load->entity, row);
+	else
+		load->request->on_missing(load->batch, loaded->contents, row, load->request->argument);
+}
+
+/* Looks for rows that conflict across layers, and for those that were left out. */
 static void
 read_journal(Load *load)
 {
-	Commit *commit = load->batch->commit;
-	Journal *journal = load->batch->journal;
-	View *view = view_copy(commit->view);
-	Contents *loaded = contents_open(view, load->entity);
-	RowId row = next_loaded_row(load, journal, loaded);
+	const Rows *among = load->request->among;
+	View *view = view_copy(load->batch->commit->view);
+	Loaded loaded = {load, load->batch->journal, contents_open(view, load->entity)};
 
 	load->batch->journal = NULL;
-	if (load->mode == LOAD_REPLACE)
-	{
-		for (ContentsScan scan = contents_scan(loaded); contents_next(&scan);)
-		{
-			if (scan.row == row)
-				row = next_loaded_row(load, journal, loaded);
-			else
-				batch_delete_row(load->batch, load->entity, scan.row);
-		}
-	}
-	while (row != NO_ROW)
-		row = next_loaded_row(load, journal, loaded);
-	journal_free(journal);
+	next_loaded_row(&loaded);
+	for (size_t i = 0; among != NULL && i < among->count; i++)
+		check_was_loaded(&loaded, among->items[i]);
+	if (among == NULL && load->mode != LOAD_INSERT)
+		for (ContentsScan scan = contents_scan(loaded.contents); contents_next(&scan);)
+			check_was_loaded(&loaded, scan.row);
+	while (loaded.row != NO_ROW)
+		next_loaded_row(&loaded);
+	journal_free(loaded.journal);
 	batch_finish(load->batch);
 	view_close(view);
 }
 
 void
-load_rows(Commit *commit, const Entity *entity, LoadMode mode, const char *select,
-		  Parameter parameter)
+load_rows(Commit *commit, const LoadRequest *request)
 {
 	Load load = {{receive_row, start_rows, do_nothing, do_nothing, DestTuplestore},
 				 batch_begin(commit),
-				 entity,
-				 mode,
-				 select,
-				 parameter,
-				 progress_begin(entity->name),
-				 entity->kind == ENTITY_TYPE ? 1 : 2};
+				 request->entity,
+				 request->mode,
+				 request,
+				 progress_begin(request->entity->name),
+				 request->entity->kind == ENTITY_TYPE ? 1 : 2};
 
 	graph_while_busy(commit->graph, run_select, &load);
 	batch_finish(load.batch);
-	if (mode != LOAD_DELETE)
+	if (request->mode != LOAD_DELETE)
 		read_journal(&load);
 }

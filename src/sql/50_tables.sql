@@ -1,0 +1,45 @@
+-- Graphs from tables
+
+CREATE FUNCTION graph_from_tables(name text, VARIADIC tables regclass[])
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_from_tables(text, regclass[])
+	IS 'make a graph of some tables, by their keys';
+
+CREATE FUNCTION graph_bind(branch text, name text, source regclass, key_columns text[] DEFAULT NULL)
+	RETURNS void
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_bind(text, text, regclass, text[])
+	IS 'say which table or view fills a type or relation';
+
+CREATE FUNCTION graph_unbind(branch text, name text)
+	RETURNS void
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_unbind(text, text)
+	IS 'stop filling a type or relation from a table';
+
+CREATE FUNCTION graph_bindings(branch text)
+	RETURNS TABLE(name text, source regclass, key_columns text[], field_columns text[],
+		tracked boolean, pending bigint)
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE ROWS 10;
+COMMENT ON FUNCTION graph_bindings(text)
+	IS 'the tables that are bound to a branch';
+
+CREATE FUNCTION graph_refresh(branch text, message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_refresh(text, text)
+	IS 'bring all that is bound up to date, as one commit';
+
+CREATE FUNCTION graph_track(branch text, enabled boolean DEFAULT true)
+	RETURNS void
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_track(text, boolean)
+	IS 'log changes to the bound tables, so that a refresh costs only what changed';
+
+CREATE FUNCTION graph_note_change()
+	RETURNS trigger
+	AS 'MODULE_PATHNAME' LANGUAGE c;
+COMMENT ON FUNCTION graph_note_change()
+	IS 'the trigger that graph_track puts on bound tables';
+

@@ -1,0 +1,64 @@
+/*
+ * bindings.h
+ *		What the extension's tables hold about bound tables and their changes.
+ *
+ * The names of tables and columns are in the database's encoding.
+ */
+#ifndef GRAPHQ_BINDINGS_H
+#define GRAPHQ_BINDINGS_H
+
+#include "store/records.h"
+
+typedef struct BoundTable
+{
+	Oid oid;		  /* which may be of a table that is gone */
+	const char *name; /* as it was when it was bound */
+} BoundTable;
+
+typedef struct BoundKey
+{
+	const char *column;
+
+	/* If the column refers to a unique column that is not the key: where the key is found */
+	bool has_lookup;
+	BoundTable lookup;
+	const char *lookup_column;
+	const char *lookup_key;
+} BoundKey;
+
+typedef struct Binding
+{
+	int64 graph;
+	int64 id;
+	const char *branch;
+	const char *name;
+	BoundTable source;
+	int key_count;
+	BoundKey keys[2];
+	List *field_columns; /* of strings */
+} Binding;
+
+typedef struct RefreshRecord
+{
+	int64 view;
+	int64 fingerprint;
+	int64 count; /* of the refreshes that found anything new */
+} RefreshRecord;
+
+/* Either key may be NULL, for any. Returns false to see no more. */
+typedef bool (*ChangeVisitor)(text *source, text *target, void *argument);
+
+extern Binding *binding_record_find(int64 graph, int64 id);
+extern List *binding_record_list(const Graph *graph, const char *branch, Snapshot snapshot);
+extern void binding_record_insert(Binding *binding);
+extern void binding_record_delete(const Binding *binding);
+
+extern bool refresh_record_find(const Binding *binding, Snapshot snapshot, RefreshRecord *record);
+extern void refresh_record_set(const Binding *binding, const RefreshRecord *record);
+
+extern void change_record_insert(const Binding *binding, const NullableDatum *keys);
+extern int64 change_record_count(const Binding *binding, Snapshot snapshot);
+extern void change_record_take(const Binding *binding, Snapshot snapshot, ChangeVisitor visit,
+							   void *argument);
+
+#endif

@@ -3,7 +3,8 @@
 import argparse
 import sys
 
-from bench import data, history, loading, paths, pushdown, queries, repetition
+from bench import (data, history, loading, paths, pushdown, queries, repetition, tracking,
+                   traversals)
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
 from bench.workloads import WORKLOADS
@@ -11,8 +12,8 @@ from tools import dev
 from tools.installation import temporary_installation
 from tools.server import Server
 
-SECTIONS = ["traversal", "pairs", "point", "web-hop", "repetition", "pushdown", "paths", "load",
-            "history", "scale"]
+SECTIONS = ["traversal", "pairs", "point", "web-hop", "repetition", "pushdown", "paths",
+            "steps", "load", "history", "tracking", "scale"]
 
 
 def run(server: Server, chosen: list[str]) -> None:
@@ -36,11 +37,15 @@ def run(server: Server, chosen: list[str]) -> None:
         pushdown.measure(server, report)
     if "paths" in chosen:
         paths.measure(server, report)
-    if "load" in chosen or "history" in chosen:
+    if "steps" in chosen:
+        traversals.measure(server, report)
+    if {"load", "history", "tracking"} & set(chosen):
         with loading.scratch_database(server) as connection:
             loading.measure(server, report, connection)
             if "history" in chosen:
                 history.measure(server, report, connection)
+            if "tracking" in chosen:
+                tracking.measure(report, connection)
     if "scale" in chosen:
         with loading.scratch_database(server) as connection:
             loading.measure_scale(report, connection)

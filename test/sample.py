@@ -49,6 +49,11 @@ FILL = [
     "SELECT graph_link('club@été', 'knows', 'on', 'no branch', '{\"since\": 1}')",
     "SELECT graph_create('café')",
     "SELECT graph_grant('café', 'read', 'public')",
+    "SELECT graph_define_step('club', 'amis', 'out(\"knows\").unique()')",
+    "CREATE TABLE part (id int PRIMARY KEY, whole_id int REFERENCES part)",
+    "GRANT ALL ON part TO PUBLIC",
+    "SELECT graph_from_tables('parts', 'part'), graph_track('parts'), graph_refresh('parts')",
+    "INSERT INTO part VALUES (1, NULL), (2, 1)",
     "SELECT graph_create('gone'), graph_drop('gone')",
     *(f"SELECT graph_grant('club', '{level}', '{role}')" for role, level in ROLES.items() if level),
 ]
@@ -67,6 +72,7 @@ READS = [
     "graph_edges(ref, 'knows')",
     "graph_explain(ref, '`près`')",
     "graph_to_dot(ref, 'person(1) / knows')",
+    "graph_traverse(ref, 'v(1).out().all().times(2)')",
     "graph_as_of(ref, 'infinity')",
 ]
 
@@ -75,6 +81,7 @@ HISTORY_READS = [
     "graph_view(ref)",
     "graph_log(ref)",
     "graph_schema(ref)",
+    "graph_export_json(ref)",
     "graph_diff(ref, split_part(ref, '@', 1))",
 ]
 
@@ -84,6 +91,9 @@ WRITES = [
     ("SELECT graph_count('club', 'person(\"new\") >> `près`')", 2),
     ("SELECT graph_merge('club', 'club@draft') = ANY (%(views)s)", False),
     ("SELECT graph_related('club', 'knows', 1, 3)", False),
+    ("SELECT count(*) FROM graph_traverse('club', 'v(\"new\").amis()')", 1),
+    ("INSERT INTO part VALUES (3, 2) RETURNING id", 3),
+    ("SELECT graph_count(graph_refresh('parts'), 'part_whole+')", 3),
     ("SELECT graph_create('later') = ANY (%(views)s)", False),
     ("SELECT count(*) FROM graph_grant('club', 'read', 'stranger')", 1),
     ("SELECT views > 0 FROM graph_gc('club', '0')", True),
@@ -117,7 +127,8 @@ def answers(connection):
     found = {}
     whole = f"{VIEWS} WHERE g.name = 'club' ORDER BY v.number OFFSET 5"
     for views, reads in [(whole, READS), (VIEWS, HISTORY_READS),
-                         ("SELECT name AS ref FROM graph_list()", ["graph_refs(ref)"]),
+                         ("SELECT name AS ref FROM graph_list()", ["graph_refs(ref)",
+                                                                   "graph_bindings(ref)"]),
                          ("SELECT 'club' AS ref", ["graph_list()", "graph_check(ref)"])]:
         for read in reads:
             found[read] = connection.execute(

@@ -20,6 +20,9 @@ FILL = """
            graph_define('vault', 'twice', 'hides{2}'),
            graph_insert('vault', 'hides', 'SELECT i, i + 1 FROM generate_series(1, 1000) i'),
            graph_branch('vault', 'side'), graph_link('vault@side', 'hides', 0, 1);
+    CREATE TABLE public.open_pairs (a int, b int);
+    GRANT SELECT ON public.open_pairs TO PUBLIC;
+    SELECT graph_bind('vault', 'hides', 'public.open_pairs');
     SELECT graph_create('open'), graph_grant('open', 'read', 'public')"""
 
 # A call of each function that takes a ref or a graph's name, under the privilege it needs
@@ -48,6 +51,9 @@ CALLS = {
         "graph_refs('vault')",
         "graph_schema('vault')",
         "graph_check('vault')",
+        "graph_bindings('vault')",
+        "graph_traverse('vault', 'v().out()')",
+        "graph_export_json('vault')",
     ],
     "write": [
         "graph_create_type('vault', 'more')",
@@ -69,6 +75,12 @@ CALLS = {
         "graph_reset('vault', 'vault@side')",
         "graph_drop_ref('vault@side')",
         "graph_merge('vault', 'vault@side')",
+        "graph_bind('vault', 'hides', 'public.open_pairs')",
+        "graph_unbind('vault', 'hides')",
+        "graph_refresh('vault')",
+        "graph_track('vault', false)",
+        "graph_define_step('vault', 'more', 'out()')",
+        "graph_import_json('vault', '{\"V\": [{}]}')",
     ],
     "admin": [
         "graph_gc('vault')",
@@ -83,7 +95,8 @@ CALLS = {
 WITHOUT_A_GRAPH = {
     "graph_create", "graph_list", "graph_cache_stats", "graph_cache_clear", "graph_rows_support",
     "graph_chain", "graph_union", "graph_intersect", "graph_except", "graph_from", "graph_reverse",
-    "graph_distinct", "graph_repeat", "graph_name", "graph_keys",
+    "graph_distinct", "graph_repeat", "graph_name", "graph_keys", "graph_from_tables",
+    "graph_note_change",
 }
 
 AWKWARD = ["it's", 'a"b', "x'); DROP TABLE canary; --", 'x"; DROP TABLE canary; --', "two\nlines",

@@ -64,7 +64,6 @@ store_row(RowId before, RowId after, void *argument)
 	return true;
 }
 
-/* As in {"kind": "relation", "source_type": "a", "target_type": "b", "fields": "w real"} */
 static Datum
 describe(const Entity *entity)
 {
@@ -73,17 +72,7 @@ describe(const Entity *entity)
 	if (entity == NULL)
 		return 0;
 	pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
-	json_push_string(&state, "kind", text_of(entity_kind_name(entity->kind)));
-	if (entity->kind == ENTITY_RELATION)
-	{
-		json_push_string(&state, "source_type", text_of(entity->source->name));
-		json_push_string(&state, "target_type", text_of(entity->target->name));
-	}
-	if (entity_has_rows(entity))
-		json_push_string(&state, "fields", text_of(field_list_print(entity)));
-	else
-		json_push_string(&state, "definition", text_of(entity->body));
-	return JsonbPGetDatum(JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL)));
+	return JsonbPGetDatum(JsonbValueToJsonb(entity_push_description(entity, &state)));
 }
 
 static void

@@ -64,6 +64,15 @@ budget_require(Budget *budget, size_t size)
 		make_room(budget, size);
 }
 
+/* The same for what PostgreSQL's own functions have allocated in the budget's context */
+void
+budget_require_context(Budget *budget)
+{
+	size_t allocated = MemoryContextMemAllocated(budget->context, true);
+
+	budget_require(budget, allocated - Min(allocated, budget->used));
+}
+
 void *
 budget_alloc(Budget *budget, size_t size)
 {

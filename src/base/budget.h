@@ -26,6 +26,7 @@ extern void budget_prepare_allocator(void);
 extern Budget *budget_create(void);
 extern Budget *budget_without_limit(void);
 extern void budget_require(Budget *budget, size_t size);
+extern void budget_require_context(Budget *budget);
 extern void *budget_alloc(Budget *budget, size_t size);
 extern void *budget_alloc0(Budget *budget, size_t size);
 extern void *budget_resize(Budget *budget, void *pointer, size_t size);

@@ -43,4 +43,27 @@ nodemap_slot(NodeMap *map, NodeId node)
 	return map->dense != NULL ? &map->dense[node] : nodemap_slot_sparse(map, node);
 }
 
+/* A set that only grows: a map from each 32 nodes to their bits */
+typedef struct NodeMarks
+{
+	NodeMap words;
+} NodeMarks;
+
+static inline NodeMarks
+marks_create(Budget *budget, uint32 universe)
+{
+	return (NodeMarks){nodemap_create(budget, universe / 32 + 1)};
+}
+
+/* Returns whether the node is new. */
+static inline bool
+marks_add(NodeMarks *marks, NodeId node)
+{
+	uint32 *word = nodemap_slot(&marks->words, node / 32);
+	uint32 before = *word;
+
+	*word |= (uint32) 1 << (node % 32);
+	return *word != before;
+}
+
 #endif

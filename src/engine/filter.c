@@ -25,14 +25,14 @@ truth_of(bool holds)
 	return holds ? TRUTH_TRUE : TRUTH_FALSE;
 }
 
-static Value
-term_value(Filter *filter, const Term *term, RowId row)
+Value
+term_value(Contents *contents, const Term *term, RowId row)
 {
 	if (term->field == TERM_CONSTANT)
 		return term->value;
 	if (term->field == TERM_KEY)
-		return text_value(nodes_key(filter->contents->source, (NodeId) row));
-	return contents_value(filter->contents, row, term->field);
+		return text_value(nodes_key(contents->source, (NodeId) row));
+	return contents_value(contents, row, term->field);
 }
 
 /* Where a value of a constant's type lies: below it (< 0), at it, or above it. Not for jsonb. */
@@ -134,7 +134,7 @@ matches(Filter *filter, const Predicate *test, Value text, Value pattern)
 static Truth
 evaluate_test(Filter *filter, const Predicate *test, RowId row)
 {
-	Value left = term_value(filter, &test->left, row);
+	Value left = term_value(filter->contents, &test->left, row);
 	Value right;
 
 	if (test->kind == CONDITION_IS_NULL)
@@ -147,7 +147,7 @@ evaluate_test(Filter *filter, const Predicate *test, RowId row)
 			return TRUTH_TRUE;
 		return test->list_has_null ? TRUTH_UNKNOWN : TRUTH_FALSE;
 	}
-	right = term_value(filter, &test->right, row);
+	right = term_value(filter->contents, &test->right, row);
 	if (left.isnull || right.isnull)
 		return TRUTH_UNKNOWN;
 	return truth_of(test->kind == CONDITION_COMPARE ? compares(filter, test, left, right)

@@ -23,6 +23,7 @@ filter_open(View *view, const Entity *entity, const Predicate *predicate)
 
 /* filter.c */
 extern bool filter_passes(Filter *filter, RowId row);
+extern Value term_value(Contents *contents, const Term *term, RowId row);
 extern int term_compare_with(const Term *constant, Value value);
 
 /* search.c */

@@ -171,6 +171,9 @@ search(const Search *state, Predicate *predicate)
 	ListCell *cell;
 
 	check_stack_depth();
+	if (predicate->kind == CONDITION_COMPARE && predicate->left.field == TERM_CONSTANT &&
+		predicate->right.field == TERM_CONSTANT)
+		return filter_passes(&(Filter){predicate, state->contents}, 0) ? NO_INDEX : 0;
 	if (is_range(predicate))
 		return search_range(state, predicate->left.field, list_make1(predicate));
 	if (predicate->kind == CONDITION_IN)

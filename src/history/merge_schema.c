@@ -106,6 +106,7 @@ make_result(const Merge *merge, const Outcome *outcome)
 	result->source = theirs->source;
 	result->target = theirs->target;
 	result->body = theirs->body;
+	result->uses = theirs->uses;
 
 	for (int i = 0; i < result->field_count; i++)
 		if (find_same_field(theirs, &result->fields[i]) >= 0 ||

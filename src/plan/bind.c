@@ -47,11 +47,12 @@ require(const GraphQuery *query, GraphPlan *plan, Expected expected, const char 
 	static const char *const names[] = {
 		[EXPECT_NODES] = "a set of nodes",
 		[EXPECT_PAIRS] = "a set of pairs",
+		[EXPECT_HOP] = "a set of pairs",
 		[EXPECT_LOOP] = "pairs from a type to itself",
 	};
 
 	if ((expected == EXPECT_NODES && !plan_is_set(plan)) ||
-		(expected == EXPECT_PAIRS && plan_is_set(plan)) ||
+		((expected == EXPECT_PAIRS || expected == EXPECT_HOP) && plan_is_set(plan)) ||
 		(expected == EXPECT_LOOP && plan->source != plan->target))
 		report_ill_typed(
 			query, psprintf("expected %s, found %s", names[expected], describe_type(plan)), hint);
@@ -156,11 +157,11 @@ bind_leaf(Binder *binder, GraphQuery *query)
 
 	if (!entity_has_rows(entity))
 	{
+		(void) schema_require_kind(binder->schema, entity->name, ENTITY_DEFINITION);
 		if (query->kind != QUERY_NAME)
 			report_ill_typed(query, "a definition takes no keys and no condition",
 							 "Intersect it with a set, or chain it with one.");
-		return expand_definition(
-			binder, schema_require_kind(binder->schema, entity->name, ENTITY_DEFINITION));
+		return expand_definition(binder, entity);
 	}
 	if (query->kind == QUERY_KEYS && entity->kind == ENTITY_RELATION)
 		report_ill_typed(query, "a relation takes a condition, not keys",
@@ -311,7 +312,7 @@ bind_tree(Binder *binder, GraphQuery *query)
 static Binder
 binder_of(Planner *planner, const JsonbValue *variables)
 {
-	return (Binder){planner, planner->view->schema, variables, .shapes = {planner->view->schema}};
+	return (Binder){planner, planner->view->schema, variables, .shapes = {planner->view}};
 }
 
 GraphPlan *

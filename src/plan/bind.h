@@ -13,6 +13,7 @@ typedef enum Expected
 	EXPECT_ANYTHING,
 	EXPECT_NODES,
 	EXPECT_PAIRS,
+	EXPECT_HOP,	 /* pairs too, but for a traversal to follow */
 	EXPECT_LOOP, /* pairs from a type to itself */
 } Expected;
 

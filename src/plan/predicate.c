@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 #include "utils/builtins.h"
+#include "utils/json.h"
 
 #include "plan/predicate.h"
 
@@ -13,6 +14,7 @@ typedef struct Scope
 {
 	const Entity *entity;
 	const JsonbValue *variables;
+	bool is_loose;
 	const Condition *test; /* being bound */
 } Scope;
 
@@ -36,12 +38,31 @@ report_mismatch(const Scope *scope, const char *one, const char *another)
 				   for_message(scope->entity->name), for_message(test.data)));
 }
 
+#define UNKNOWN_TERM ((Term){TERM_CONSTANT, FIELD_TEXT, NULL_VALUE})
+
+/* A traversal's filter meets nodes of any type, and a field that one lacks is null. */
+Term
+loose_field_term(const Entity *entity, const char *name)
+{
+	bool is_node = entity->kind == ENTITY_TYPE;
+	int field;
+
+	if (is_node && (strcmp(name, "_id") == 0 || strcmp(name, KEY_FIELD) == 0))
+		return (Term){TERM_KEY, FIELD_TEXT};
+	if (strcmp(name, is_node ? "_type" : "_label") == 0)
+		return (Term){TERM_CONSTANT, FIELD_TEXT, text_value(text_of(entity->name))};
+	field = entity_match_field(entity, name);
+	return field >= 0 ? (Term){field, entity->fields[field].type} : UNKNOWN_TERM;
+}
+
 /* Also spells the field's name exactly. */
 static Term
 field_term(const Scope *scope, Operand *operand)
 {
 	int field;
 
+	if (scope->is_loose)
+		return loose_field_term(scope->entity, operand->text);
 	if (scope->entity->kind == ENTITY_TYPE && equal_ignoring_ascii_case(operand->text, KEY_FIELD))
 	{
 		operand->text = KEY_FIELD;
@@ -70,13 +91,24 @@ constant_term(const Scope *scope, Literal literal, const Term *other)
 {
 	Term term = {TERM_CONSTANT, other->type, NULL_VALUE};
 	TypeFamily family = field_types[other->type].family;
+	bool fits =
+		family == FAMILY_JSONB ||
+		(literal.kind == LITERAL_NUMBER && (family == FAMILY_NUMBER || other->field == TERM_KEY)) ||
+		(literal.kind == LITERAL_BOOLEAN && family == FAMILY_BOOLEAN);
 
-	if (literal.kind == LITERAL_NULL)
+	/* A loose string is a JSON one: never a number, a boolean or a whole document. */
+	if (literal.kind == LITERAL_STRING)
+		fits = !scope->is_loose || (family != FAMILY_NUMBER && family != FAMILY_BOOLEAN);
+	if (literal.kind == LITERAL_STRING && scope->is_loose && family == FAMILY_JSONB)
+	{
+		StringInfo quoted = makeStringInfo();
+
+		escape_json(quoted, literal.text);
+		literal.text = quoted->data;
+	}
+	if (literal.kind == LITERAL_NULL || (!fits && scope->is_loose))
 		return term;
-	if (literal.kind != LITERAL_STRING && family != FAMILY_JSONB &&
-		!(literal.kind == LITERAL_NUMBER &&
-		  (family == FAMILY_NUMBER || other->field == TERM_KEY)) &&
-		!(literal.kind == LITERAL_BOOLEAN && family == FAMILY_BOOLEAN))
+	if (!fits)
 		report_mismatch(scope, field_types[other->type].name, literal_type_names[literal.kind]);
 	if (literal.kind == LITERAL_NUMBER && field_types[other->type].form == FORM_INTEGER)
 		read_integer(&term, literal.text);
@@ -125,7 +157,11 @@ bind_comparison(const Scope *scope, Predicate *predicate, Operand *left, Operand
 	{
 		predicate->left = field_term(scope, left);
 		predicate->right = field_term(scope, right);
-		if (field_types[predicate->left.type].family != field_types[predicate->right.type].family)
+		if (field_types[predicate->left.type].family == field_types[predicate->right.type].family)
+			return;
+		if (scope->is_loose)
+			predicate->right = UNKNOWN_TERM;
+		else
 			report_mismatch(scope, field_types[predicate->left.type].name,
 							field_types[predicate->right.type].name);
 	}
@@ -178,6 +214,8 @@ text_term(const Scope *scope, Operand *operand)
 					: constant_term(scope, literal_of(scope->variables, operand),
 									&(Term){TERM_CONSTANT, FIELD_TEXT});
 
+	if (term.type != FIELD_TEXT && scope->is_loose)
+		return UNKNOWN_TERM;
 	if (term.type != FIELD_TEXT)
 		report_mismatch(scope, field_types[term.type].name, "a text pattern");
 	return term;
@@ -209,22 +247,20 @@ describe_test(void *argument)
 	errcontext("in the condition %s", for_message(test.data));
 }
 
-/* The variables are NULL in a definition. Spells the condition's field names exactly. */
-Predicate *
-predicate_bind(const Entity *entity, Condition *condition, const JsonbValue *variables)
+static Predicate *
+bind_condition(Scope scope, Condition *condition)
 {
 	ErrorContextCallback context = {error_context_stack, describe_test, condition};
 	Predicate *predicate = palloc0(sizeof(Predicate));
-	Scope scope = {entity, variables, condition};
 	ListCell *cell;
 
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
+	scope.test = condition;
 	predicate->kind = condition->kind;
 	predicate->comparison = condition->comparison;
 	foreach (cell, condition->children)
-		predicate->children =
-			lappend(predicate->children, predicate_bind(entity, lfirst(cell), variables));
+		predicate->children = lappend(predicate->children, bind_condition(scope, lfirst(cell)));
 	if (condition->operands == NIL)
 		return predicate;
 
@@ -243,5 +279,32 @@ predicate_bind(const Entity *entity, Condition *condition, const JsonbValue *var
 		check_pattern(&predicate->right);
 	}
 	error_context_stack = context.previous;
+	return predicate;
+}
+
+/* The variables are NULL in a definition. Spells the condition's field names exactly. */
+Predicate *
+predicate_bind(const Entity *entity, Condition *condition, const JsonbValue *variables)
+{
+	return bind_condition((Scope){entity, variables}, condition);
+}
+
+/* For a traversal: a test of a field that is lacking, or is of another kind, is unknown. */
+Predicate *
+predicate_bind_loosely(const Entity *entity, Condition *condition, const JsonbValue *variables)
+{
+	return bind_condition((Scope){entity, variables, true}, condition);
+}
+
+/* The same for field = value */
+Predicate *
+predicate_loose_equality(const Entity *entity, const char *field, Literal value)
+{
+	Predicate *predicate = palloc0(sizeof(Predicate));
+
+	predicate->kind = CONDITION_COMPARE;
+	predicate->comparison = OPERATOR_EQ;
+	predicate->left = loose_field_term(entity, field);
+	predicate->right = constant_term(&(Scope){entity, NULL, true}, value, &predicate->left);
 	return predicate;
 }

@@ -38,5 +38,9 @@ typedef struct Predicate
 
 extern Predicate *predicate_bind(const Entity *entity, Condition *condition,
 								 const JsonbValue *variables);
+extern Predicate *predicate_bind_loosely(const Entity *entity, Condition *condition,
+										 const JsonbValue *variables);
+extern Predicate *predicate_loose_equality(const Entity *entity, const char *field, Literal value);
+extern Term loose_field_term(const Entity *entity, const char *name);
 
 #endif

@@ -11,46 +11,27 @@
 
 #include "plan/shape.h"
 
-typedef struct ShapeEntry
-{
-	const char *description;
-	int number;
-	char status;
-} ShapeEntry;
-
-#define SH_PREFIX shapeset
-#define SH_ELEMENT_TYPE ShapeEntry
-#define SH_KEY_TYPE const char *
-#define SH_KEY description
-#define SH_HASH_KEY(table, key) ((uint32) key_hash(text_of(key)))
-#define SH_EQUAL(table, a, b) (strcmp(a, b) == 0)
-#define SH_SCOPE static inline pg_attribute_unused()
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
-
 static int number_shape(Shapes *shapes, const GraphQuery *query);
 
 /* A new description gets the given number, or the next one if that is 0. */
 static int
 number_description(Shapes *shapes, const char *description, int number)
 {
-	bool found;
-	ShapeEntry *entry = shapeset_insert(shapes->known, description, &found);
+	Datum *known = textmap_slot(shapes->known, text_of(description));
 
-	if (!found)
-		entry->number = number != 0 ? number : (int) shapes->known->members;
-	return entry->number;
+	if (*known == 0)
+		*known = Int32GetDatum(number != 0 ? number : ++shapes->count);
+	return DatumGetInt32(*known);
 }
 
 static int
 number_leaf(Shapes *shapes, const GraphQuery *leaf)
 {
-	const Entity *entity = schema_require(shapes->schema, leaf->name);
+	const Entity *entity = schema_require(shapes->view->schema, leaf->name);
 	const char *description = query_to_string(leaf);
 	int number = 0;
 
-	if (entity->kind == ENTITY_DEFINITION && shapeset_lookup(shapes->known, description) == NULL)
+	if (entity->kind == ENTITY_DEFINITION && textmap_get(shapes->known, text_of(description)) == 0)
 		number = number_shape(shapes, query_parse(entity->body, strlen(entity->body)));
 	return number_description(shapes, description, number);
 }
@@ -85,6 +66,6 @@ shapes_are_same(Shapes *shapes, const GraphQuery *a, const GraphQuery *b)
 	if (a->kind == QUERY_NAME && b->kind == QUERY_NAME && strcmp(a->name, b->name) == 0)
 		return true;
 	if (shapes->known == NULL)
-		shapes->known = shapeset_create(CurrentMemoryContext, 16, NULL);
+		shapes->known = textmap_new(shapes->view->budget);
 	return number_shape(shapes, a) == number_shape(shapes, b);
 }

@@ -8,13 +8,15 @@
 #ifndef GRAPHQ_SHAPE_H
 #define GRAPHQ_SHAPE_H
 
+#include "base/textmap.h"
 #include "lang/query.h"
-#include "store/schema.h"
+#include "store/view.h"
 
 typedef struct Shapes
 {
-	const Schema *schema;
-	struct shapeset_hash *known; /* NULL at first */
+	const View *view;
+	TextMap *known; /* NULL at first */
+	int count;
 } Shapes;
 
 extern bool shapes_are_same(Shapes *shapes, const GraphQuery *a, const GraphQuery *b);

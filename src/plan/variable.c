@@ -37,7 +37,7 @@ variable_value(const JsonbValue *variables, const char *name)
 			errmsg("variable $%s is not in vars", for_message(name)), errhint_nearest(&nearest));
 }
 
-static Literal
+Literal
 literal_of_json(JsonbValue *json)
 {
 	switch (json->type)

@@ -26,6 +26,7 @@ typedef struct Literal
 
 extern JsonbValue variables_of(Jsonb *vars);
 extern JsonbValue *variable_value(const JsonbValue *variables, const char *name);
+extern Literal literal_of_json(JsonbValue *json);
 extern Literal literal_of(const JsonbValue *variables, const Operand *operand);
 extern List *literals_of(const JsonbValue *variables, const List *operands, int first);
 

@@ -16,6 +16,7 @@ entity_kind_name(EntityKind kind)
 		[ENTITY_TYPE] = "type",
 		[ENTITY_RELATION] = "relation",
 		[ENTITY_DEFINITION] = "definition",
+		[ENTITY_STEP] = "step",
 	};
 
 	return names[kind];

@@ -1,6 +1,6 @@
 /*
  * schema.h
- *		A view's types, relations and definitions.
+ *		A view's types, relations, definitions and named steps.
  */
 #ifndef GRAPHQ_SCHEMA_H
 #define GRAPHQ_SCHEMA_H
@@ -20,9 +20,10 @@ typedef enum EntityKind
 	ENTITY_TYPE = 1,
 	ENTITY_RELATION,
 	ENTITY_DEFINITION,
+	ENTITY_STEP,
 } EntityKind;
 
-#define LAST_ENTITY_KIND ENTITY_DEFINITION
+#define LAST_ENTITY_KIND ENTITY_STEP
 
 typedef struct Field
 {
@@ -50,8 +51,9 @@ typedef struct Entity
 	Field *fields;
 	uint32 next_field_id;
 
-	/* Of a definition: its printed query, with every name spelled exactly */
+	/* Of a definition: its printed query, with every name spelled exactly. Of a step: its text. */
 	const char *body;
+	List *uses; /* the names in that */
 } Entity;
 
 typedef struct Schema

@@ -5,7 +5,8 @@
  * The block is a run of uint32 numbers and NUL-terminated strings:
  *
  *		next id, count of entities, and for each, in the order of their names:
- *			kind, id, name, source's id, target's id, body, next field id,
+ *			kind, id, name, source's id, target's id, body,
+ *			count of names that it uses, and each name, next field id,
  *			count of fields, and for each: id, type, name
  *
  * An id that does not apply is 0, and a body that does not is empty.
@@ -62,6 +63,8 @@ read_entity(Decoder *decoder, Entity *entity, uint32 next_id, uint32 *ends)
 	ends[0] = read_number(decoder, 0, next_id - 1);
 	ends[1] = read_number(decoder, 0, next_id - 1);
 	entity->body = read_string(decoder);
+	for (uint32 count = read_number(decoder, 0, PG_UINT32_MAX); count > 0; count--)
+		entity->uses = lappend(entity->uses, unconstify(char *, read_string(decoder)));
 	entity->next_field_id = read_number(decoder, 0, PG_UINT16_MAX);
 	entity->field_count = (int) read_number(decoder, 0, Min(MAX_FIELDS, entity->next_field_id));
 	entity->fields = palloc(entity->field_count * sizeof(Field));
@@ -195,6 +198,9 @@ schema_write(Budget *budget, const Graph *graph, List *entities, uint32 next_id)
 		write_number(&out, entity->source != NULL ? entity->source->id : 0);
 		write_number(&out, entity->target != NULL ? entity->target->id : 0);
 		write_string(&out, entity->body != NULL ? entity->body : "");
+		write_number(&out, list_length(entity->uses));
+		for (int i = 0; i < list_length(entity->uses); i++)
+			write_string(&out, list_nth(entity->uses, i));
 		write_number(&out, entity->next_field_id);
 		write_number(&out, entity->field_count);
 		for (int i = 0; i < entity->field_count; i++)

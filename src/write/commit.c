@@ -9,6 +9,7 @@
 
 #include "access/xact.h"
 #include "miscadmin.h"
+#include "nodes/bitmapset.h"
 #include "utils/timestamp.h"
 
 #include "store/cache.h"
@@ -85,6 +86,7 @@ commit_begin(Resolved found)
 	commit->branch = found.ref != NULL && !found.ref->is_tag ? found.ref : NULL;
 	commit->base = commit->view = view_open(commit->budget, found.graph, found.view);
 	commit->stored_layers = commit->base->layer_count;
+	commit->next_id = commit->base->schema->next_id;
 	return commit;
 }
 
@@ -125,6 +127,7 @@ merge_layers(Commit *commit, int lowest)
 void
 commit_add_layer(Commit *commit, NewRoot root)
 {
+	commit_install_staged(commit);
 	if (root.chunk == NULL)
 		return;
 	replace_view(commit, view_with_layer(commit->view, commit->view->layer_count, root));
@@ -136,15 +139,53 @@ commit_add_layer(Commit *commit, NewRoot root)
 void
 commit_set_schema(Commit *commit, List *entities)
 {
-	uint32 next_id = commit->view->schema->next_id;
 	ListCell *cell;
 
 	foreach (cell, entities)
 		if (((Entity *) lfirst(cell))->id == 0)
-			((Entity *) lfirst(cell))->id = next_id++;
-	commit->view = view_with_schema(commit->view,
-									schema_write(commit->budget, commit->graph, entities, next_id));
+			((Entity *) lfirst(cell))->id = commit->next_id++;
+	commit->view = view_with_schema(
+		commit->view, schema_write(commit->budget, commit->graph, entities, commit->next_id));
 	commit->view_has_new_schema = true;
+}
+
+/*
+ * Adds an entity, or a changed copy of one, which can be given rows at once.
+ * Writing a schema for each of thousands would take quadratic time.
+ */
+void
+commit_stage_entity(Commit *commit, Entity *entity)
+{
+	MemoryContext outer = MemoryContextSwitchTo(commit->budget->context);
+
+	if (entity->id == 0)
+		entity->id = commit->next_id++;
+	commit->staged = lappend(commit->staged, entity);
+	MemoryContextSwitchTo(outer);
+}
+
+void
+commit_install_staged(Commit *commit)
+{
+	const Schema *schema = commit->view->schema;
+	List *entities = commit->staged;
+	Bitmapset *replaced = NULL;
+	ListCell *cell;
+
+	if (entities == NIL)
+		return;
+	commit->staged = NIL;
+	foreach (cell, entities)
+	{
+		const Entity *old = schema_by_id(schema, ((Entity *) lfirst(cell))->id);
+
+		if (old != NULL)
+			replaced = bms_add_member(replaced, (int) (old - schema->entities));
+	}
+	for (int i = 0; i < schema->count; i++)
+		if (!bms_is_member(i, replaced))
+			entities = lappend(entities, &schema->entities[i]);
+	commit_set_schema(commit, entities);
 }
 
 static bool
@@ -169,6 +210,7 @@ commit_finish(Commit *commit, const char *message)
 	ViewRecord record = {.parent = commit->base->number};
 	const View *view;
 
+	commit_install_staged(commit);
 	if (!commit->settles_conflicts && !changes_anything(commit))
 	{
 		discard_layers(commit, 0);

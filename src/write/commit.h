@@ -19,6 +19,8 @@ typedef struct Commit
 	int stored_layers; /* the view's lowest, which are in the tables whole */
 	int layers_added;
 	bool view_has_new_schema;
+	List *staged; /* entities that are not in the view's schema yet */
+	uint32 next_id;
 
 	/* Of a merge */
 	int64 merged_from;
@@ -32,6 +34,8 @@ extern void commit_drop_graph(const Graph *graph);
 extern Commit *commit_begin(Resolved found);
 extern void commit_add_layer(Commit *commit, NewRoot root);
 extern void commit_set_schema(Commit *commit, List *entities);
+extern void commit_stage_entity(Commit *commit, Entity *entity);
+extern void commit_install_staged(Commit *commit);
 extern char *commit_finish(Commit *commit, const char *message);
 
 #endif

@@ -125,29 +125,43 @@ define_fields(Commit *commit, const char *name, List *fields)
 					  fields);
 }
 
-static List *
-add_names(List *names, const GraphQuery *query)
+/* Adds the names in a query that has been bound, which are the schema's own strings. */
+List *
+add_query_names(List *names, const GraphQuery *query)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	if (query->name != NULL)
-		names = lappend(names, unconstify(char *, query->name));
+		names = list_append_unique_ptr(names, unconstify(char *, query->name));
 	foreach (cell, query->children)
-		names = add_names(names, lfirst(cell));
+		names = add_query_names(names, lfirst(cell));
 	return names;
 }
 
-/* The names of the entities that one uses directly, perhaps with repeats */
+/* The names of the entities that one uses directly */
 List *
 entity_dependencies(const Entity *entity)
 {
-	if (entity->kind == ENTITY_RELATION)
-		return list_make2(unconstify(char *, entity->source->name),
-						  unconstify(char *, entity->target->name));
-	if (entity->kind == ENTITY_DEFINITION)
-		return add_names(NIL, query_parse(entity->body, strlen(entity->body)));
-	return NIL;
+	if (entity->kind != ENTITY_RELATION)
+		return entity->uses;
+	return list_make2(unconstify(char *, entity->source->name),
+					  unconstify(char *, entity->target->name));
+}
+
+/* Adds a definition or a named step, or replaces the one with its name. Says whether it replaced.
+ */
+bool
+define_body(Commit *commit, EntityKind kind, const char *name, const char *body, List *uses)
+{
+	const Entity *existing = schema_exact(commit->view->schema, name);
+	bool replaces = existing != NULL && existing->kind == kind;
+	Entity *entity = replaces ? entity_copy(existing) : new_entity(commit, kind, name);
+
+	entity->body = body;
+	entity->uses = uses;
+	(void) put_entity(commit, entity, NIL);
+	return replaces;
 }
 
 /*
@@ -158,14 +172,12 @@ void
 define_query(Commit *commit, const char *name, GraphQuery *query)
 {
 	const Entity *existing = schema_exact(commit->view->schema, name);
-	bool replaces = existing != NULL && existing->kind == ENTITY_DEFINITION;
-	Entity *definition =
-		replaces ? entity_copy(existing) : new_entity(commit, ENTITY_DEFINITION, name);
 
-	bind_new_definition(commit->view, name, query);
-	definition->body = query_to_string(query);
-	put_entity(commit, definition, NIL);
-	if (replaces)
+	/* A name that is taken is the first thing to hear of. */
+	if (existing == NULL || existing->kind == ENTITY_DEFINITION)
+		bind_new_definition(commit->view, name, query);
+	if (define_body(commit, ENTITY_DEFINITION, name, query_to_string(query),
+					add_query_names(NIL, query)))
 		bind_all_definitions(commit->view);
 }
 

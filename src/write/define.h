@@ -13,6 +13,8 @@ extern const Entity *define_type(Commit *commit, const char *name, List *fields)
 extern const Entity *define_relation(Commit *commit, const char *name, const char *source,
 									 const char *target, List *fields);
 extern const Entity *define_fields(Commit *commit, const char *name, List *fields);
+extern bool define_body(Commit *commit, EntityKind kind, const char *name, const char *body,
+						List *uses);
 extern void define_query(Commit *commit, const char *name, GraphQuery *query);
 extern void define_remove(Commit *commit, const char *name);
 
@@ -20,11 +22,13 @@ extern Entity *entity_create(EntityKind kind, const char *name);
 extern Entity *entity_copy(const Entity *entity);
 extern void entity_add_field(Entity *entity, const char *name, FieldType type);
 extern void entity_name_check(const char *name, const char *what);
+extern List *add_query_names(List *names, const GraphQuery *query);
 extern List *entity_dependencies(const Entity *entity);
 extern List *schema_entities_but(const Schema *schema, const char *name);
 
 /* fieldlist.c */
 extern List *field_list_parse(const char *text);
 extern char *field_list_print(const Entity *entity);
+extern JsonbValue *entity_push_description(const Entity *entity, JsonbParseState **state);
 
 #endif

@@ -132,3 +132,23 @@ field_list_print(const Entity *entity)
 	}
 	return out.data;
 }
+
+/*
+ * Adds members to an open JSON object, and closes it, as in
+ * {"kind": "relation", "source_type": "a", "target_type": "b", "fields": "w real"}
+ */
+JsonbValue *
+entity_push_description(const Entity *entity, JsonbParseState **state)
+{
+	json_push_string(state, "kind", text_of(entity_kind_name(entity->kind)));
+	if (entity->kind == ENTITY_RELATION)
+	{
+		json_push_string(state, "source_type", text_of(entity->source->name));
+		json_push_string(state, "target_type", text_of(entity->target->name));
+	}
+	if (entity_has_rows(entity))
+		json_push_string(state, "fields", text_of(field_list_print(entity)));
+	else
+		json_push_string(state, "definition", text_of(entity->body));
+	return pushJsonbValue(state, WJB_END_OBJECT, NULL);
+}

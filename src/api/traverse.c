@@ -1,0 +1,80 @@
+/*
+ * traverse.c
+ *		The SQL functions for traversals, and for whole graphs as JSON.
+ */
+#include "postgres.h"
+
+#include "api/rows.h"
+#include "api/write.h"
+#include "traverse/json.h"
+#include "traverse/steps.h"
+
+PG_FUNCTION_INFO_V1(graph_export_json);
+
+typedef struct TraversalRows
+{
+	RowSource base;
+	Traversal *traversal;
+	JsonbValue variables;
+	KeyBuffer type;
+	KeyBuffer key;
+} TraversalRows;
+
+static void
+open_traversal(RowSource *self, FunctionCallInfo fcinfo)
+{
+	TraversalRows *rows = (TraversalRows *) self;
+
+	rows->variables = arg_variables(fcinfo, 2);
+	rows->traversal = traversal_open(planner_create(arg_view(fcinfo, 0)), arg_string(fcinfo, 1),
+									 &rows->variables);
+}
+
+static bool
+advance_traversal(RowSource *self)
+{
+	Traversal *traversal = ((TraversalRows *) self)->traversal;
+	Step *last = &traversal->steps[traversal->step_count - 1];
+
+	if (!traversal_next(traversal))
+		return false;
+	if (!self->wants_any && last->kind->run == run_fused_hops)
+		self->blank_rows = skip_fused_hops(last);
+	return true;
+}
+
+static void
+fill_traveller(RowSource *self, Datum *values, bool *nulls)
+{
+	TraversalRows *rows = (TraversalRows *) self;
+	Place place = rows->traversal->current.place;
+
+	if (rows_want(self, 0))
+		values[0] = key_buffer_set(&rows->type, self->context, text_of(place.type->entity->name));
+	if (rows_want(self, 1))
+		values[1] =
+			key_buffer_set(&rows->key, self->context, nodes_key(place.type->source, place.node));
+	if (rows_want(self, 2))
+		values[2] = traversal_value(rows->traversal);
+}
+
+ROW_FUNCTION(graph_traverse, sizeof(TraversalRows), 0, 2, open_traversal, NULL, advance_traversal,
+			 fill_traveller);
+
+WRITE_FUNCTION(graph_define_step, 3)
+{
+	define_step(commit, arg_string(fcinfo, 1), arg_string(fcinfo, 2));
+}
+
+WRITE_FUNCTION(graph_import_json, 2)
+{
+	json_import(commit, PG_GETARG_JSONB_P(1));
+}
+
+Datum
+graph_export_json(PG_FUNCTION_ARGS)
+{
+	Call call = call_begin();
+
+	return call_end_with_copy(call, json_export(arg_view(fcinfo, 0)));
+}

@@ -1,0 +1,18 @@
+/*
+ * json.h
+ *		A whole graph as JSON, in Dagoba's form: {"V": [...], "E": [...]}.
+ */
+#ifndef GRAPHQ_TRAVERSE_JSON_H
+#define GRAPHQ_TRAVERSE_JSON_H
+
+#include "write/commit.h"
+
+/* export.c */
+extern Datum json_export(View *view);
+extern bool looks_reserved(const char *name);
+
+/* import.c */
+extern void json_import(Commit *commit, Jsonb *document);
+extern void define_step(Commit *commit, const char *name, const char *text);
+
+#endif

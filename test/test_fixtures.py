@@ -28,6 +28,11 @@ FORMAT_1_ANSWERS = {
         [("close pen 100", True)],
     "count(*) FROM graph_diff('zoo@opening', 'zoo@works')": [(3,)],
     "graph_count('swept', 'item'), graph_count('swept', 'item(6, 7)')": [(29, 1)],
+    "key FROM graph_traverse('zoo', 'v(\"yak\").next_door()')": [("2",)],
+    "graph_count('staff', 'keeper')": [(2,)],
+    "name, source::text, key_columns, tracked, pending FROM graph_bindings('staff') ORDER BY 1":
+        [("keeper", "keeper", ["id"], True, 1),
+         ("keeper_mentor", "keeper", ["id", "mentor"], True, 2)],
     "problem FROM graph_list(), graph_check(name) problem": [],
 }
 
@@ -51,3 +56,12 @@ class Format1(DatabaseTest):
         self.assertEqual(self.value("SELECT graph_count('zoo', 'pen(1) >> path+')"), 1999)
         self.assertEqual(self.value("SELECT graph_node('zoo', 'animal', 'émeu')"), EMU)
         self.assertEqual(self.rows("SELECT * FROM graph_check('zoo')"), [])
+
+        self.connection.execute("SELECT graph_refresh('staff'); "
+                                "INSERT INTO keeper VALUES (4, 'd', 'c')")
+        self.assertEqual(self.value("SELECT min(pending) FROM graph_bindings('staff')"), 1)
+        self.assertEqual(
+            self.value("SELECT path FROM graph_shortest_path(graph_refresh('staff'), "
+                       "'keeper_mentor', 4, 1)"), ["4", "3", "2", "1"])
+        with self.assert_sqlstate("2BP01"):  # the named step uses it
+            self.value("SELECT graph_remove('zoo', 'path')")

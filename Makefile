@@ -43,6 +43,7 @@ $(DATA_built): $(sort $(wildcard src/sql/*.sql))
 #   make sanitize ONLY='a b' the regression cases and a short fuzz run, or these, under ASan and UBSan
 #   make fuzz ONLY='a b'     a long run of the fuzz targets; takes SEED, SCALE (rounds) and SANITIZE=1
 #   make bench ONLY='a b'    the benchmark, or these sections and workloads; DEV=1 uses make dev's server
+#   make bench-peers         installs the engines that the benchmark compares with
 #   make dev                 starts a server that stays, or reinstalls into it; RESET=1 drops its graphs
 #   make dev-stop            stops and deletes that server
 #   make deb                 the Debian package, in build/
@@ -51,7 +52,7 @@ $(DATA_built): $(sort $(wildcard src/sql/*.sql))
 
 PYTHON3 = /usr/bin/python3
 
-.PHONY: packages demo psql test sanitize fuzz bench dev dev-stop deb fixture lint
+.PHONY: packages demo psql test sanitize fuzz bench bench-peers dev dev-stop deb fixture lint
 
 packages:
 	@tools/packages.sh
@@ -71,6 +72,9 @@ fuzz: packages
 
 bench: packages
 	@exec $(PYTHON3) -m bench.run $(if $(DEV),--dev) $(ONLY)
+
+bench-peers:
+	@bench/peers/install.sh
 
 dev: packages
 	@$(PYTHON3) -m tools.dev $(if $(RESET),reset,start)

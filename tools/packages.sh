@@ -1,11 +1,17 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that the build and the tests lack; with --lint, the linters too.
+# Installs the Debian packages that the build and the tests lack, and those that are named.
+# --lint stands for the linters.
 set -euo pipefail
 
 wanted=(dpkg-dev gcc git libc6-dev liblmdb-dev python3 python3-psycopg)
 # Whoever sets PG_CONFIG brings their own PostgreSQL.
 [[ -n ${PG_CONFIG:-} ]] || wanted+=(postgresql-15 postgresql-server-dev-15)
-[[ ${1:-} != --lint ]] || wanted+=(clang-format clang-tidy flake8 mypy shellcheck)
+for argument; do
+	case $argument in
+	--lint) wanted+=(clang-format clang-tidy flake8 mypy shellcheck) ;;
+	*) wanted+=("$argument") ;;
+	esac
+done
 
 if ! command -v dpkg-query >/dev/null; then
 	echo "This is not Debian. Going on as if the equivalents of these were installed: ${wanted[*]}"

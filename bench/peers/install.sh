@@ -3,6 +3,8 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-tools/packages.sh postgresql-15-pgrouting virtuoso-opensource-7-bin
+packages=(postgresql-15-pgrouting virtuoso-opensource-7-bin)
+command -v npm >/dev/null || packages+=(npm)
+tools/packages.sh "${packages[@]}"
 mkdir -p build/peers
 npm install --silent --prefix build/peers @duckdb/node-api kuzu

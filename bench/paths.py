@@ -1,6 +1,7 @@
 """Shortest paths beside pgRouting, which reads its edges from the table on each call."""
 
 from statistics import geometric_mean
+from typing import Any
 
 from bench import data
 from bench.peers.engines import has_pgrouting
@@ -19,7 +20,7 @@ ROUTES = """
 
 
 def compare(report: Report, connection: Connection, name: str, call: str, edges: str,
-            pairs: list[tuple[str, str, int, int]], target: int) -> None:
+            pairs: list[tuple[Any, ...]], target: int) -> None:
     ours, theirs = [], []
     for source, goal, source_id, goal_id in pairs:
         path = f"SELECT cost FROM {call.format(source, goal)}"

@@ -64,8 +64,8 @@ class Tracking(DatabaseTest):
         for seed in seeds(4):
             self.rng, self.trace = random.Random(seed), []
             self.connection.execute(SCHEMA)
-            self.connection.execute(f"SELECT graph_drop('g', true), graph_from_tables('g', {TABLES}),"
-                                    " graph_track('g')")
+            self.connection.execute("SELECT graph_drop('g', true), "
+                                    f"graph_from_tables('g', {TABLES}), graph_track('g')")
             writers = [self.connect() for _ in range(3)]
             for writer in writers:
                 writer.execute("SET search_path = app; SET lock_timeout = 5")

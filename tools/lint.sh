@@ -4,23 +4,26 @@ set -uo pipefail
 cd "$(dirname "$0")/.." || exit
 
 headers=$("${PG_CONFIG:-/usr/lib/postgresql/15/bin/pg_config}" --includedir-server) || exit
-status=0
+sources=(src/*/*.c bench/peers/bare.c)
+passed=0
+failed=0
 
 check() {
 	echo "lint: $1"
-	"$@" || status=1
+	if "$@"; then ((++passed)); else ((++failed)); fi
 }
 
 # shellcheck disable=SC2317  # called through check
 clang_tidy() {
-	printf '%s\0' src/*/*.c |
+	printf '%s\0' "${sources[@]}" |
 		xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- \
 			-Isrc -isystem "$headers" -D_GNU_SOURCE -fno-caret-diagnostics
 }
 
-check clang-format --dry-run --Werror src/*/*.[ch]
+check clang-format --dry-run --Werror "${sources[@]}" src/*/*.h
 check clang_tidy
 check flake8 bench test tools
 check mypy --strict --cache-dir=build/mypy bench tools
-check shellcheck .ci/run tools/*.sh
-exit "$status"
+check shellcheck .ci/run tools/*.sh bench/peers/install.sh
+echo "$passed passed, $failed failed"
+((failed == 0))

@@ -114,7 +114,8 @@ class Peers:
             run(f"COPY {relation} FROM '{self.edges(graph, relation)}' (HEADER = false)")
 
     def run_in_postgres(self, statement: str) -> tuple[float, str]:
-        elapsed = once(self.connection, f"SELECT set_config('bench.value', ({statement})::text, false)")
+        elapsed = once(self.connection,
+                       f"SELECT set_config('bench.value', ({statement})::text, false)")
         [(value,)] = self.connection.execute("SHOW bench.value")
         return elapsed, value
 

@@ -21,8 +21,9 @@ def duckdb(workload: Workload) -> list[str]:
                 SELECT s, target FROM r JOIN wordnet.is_a ON source = t)
             SELECT count(*) FROM (SELECT DISTINCT s, t FROM r)""")
     if workload.name == "exactly-pairs":
-        steps = "".join(f", r{n + 1} AS (SELECT DISTINCT r.s, p.t FROM r{n} r JOIN r1 p ON p.s = r.t)"
-                        for n in range(1, 9))
+        steps = "".join(
+            f", r{n + 1} AS (SELECT DISTINCT r.s, p.t FROM r{n} r JOIN r1 p ON p.s = r.t)"
+            for n in range(1, 9))
         spellings.append(f"""
             WITH r1 AS MATERIALIZED (
                 SELECT DISTINCT a.person AS s, b.person AS t FROM movies_small.acts_in k

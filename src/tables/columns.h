@@ -21,9 +21,11 @@ typedef struct ForeignKey
 
 /* A binding reads its source, and a table for each key that is looked up. */
 #define SOURCE_TABLE (-1)
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `role` */
 #define foreach_bound_table(role, binding)                                                         \
 	for (int role = SOURCE_TABLE; (role) < (binding)->key_count; (role)++)                         \
 		if ((role) == SOURCE_TABLE || (binding)->keys[role].has_lookup)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 extern const BoundTable *bound_table(const Binding *binding, int role);
 extern List *bound_columns(const Binding *binding, int role);

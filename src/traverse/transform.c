@@ -124,17 +124,14 @@ static List *
 link_alls(StepScope *scope, List *calls)
 {
 	int group = ++scope->last_group;
-	bool is_last = true;
+	StepCall *last = NULL;
+	ListCell *cell;
 
-	for (int i = list_length(calls) - 1; i >= 0; i--)
-	{
-		ListCell *cell = list_nth_cell(calls, i);
-
-		if (!call_is(lfirst(cell), "all"))
-			continue;
-		lfirst(cell) = derive(lfirst(cell), is_last ? "@land" : "@jump", group);
-		is_last = false;
-	}
+	foreach (cell, calls)
+		if (call_is(lfirst(cell), "all"))
+			lfirst(cell) = last = derive(lfirst(cell), "@jump", group);
+	if (last != NULL)
+		last->name = "@land";
 	return calls;
 }
 

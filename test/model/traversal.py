@@ -161,7 +161,7 @@ class Evaluator:
                     return moves(t, [t.labels[label] for label in labels if label in t.labels])
                 case "as", label:
                     return [t._replace(labels=t.labels | {label: t.node})]
-                case "path",:
+                case ["path"]:
                     return [t._replace(value=t.path)]
                 case "property", field:
                     return [t._replace(value=fields[field])] if field in fields else []
@@ -171,7 +171,7 @@ class Evaluator:
                     passes = fields.get("size", -1) >= fields.get("rank", 9)
                 case "filter", wanted:
                     passes = wanted.items() <= fields.items()
-                case "unique",:
+                case ["unique"]:
                     passes = t.node not in passed
                 case "take", count:
                     passes = len(passed) < count

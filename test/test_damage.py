@@ -265,10 +265,24 @@ class DamageTest(DatabaseTest):
                 self.assertGreater(self.connection.execute(statement).rowcount, 0)
                 self.assertTrue(self.examine(), "graph_check finds nothing")
 
-    def test_a_definition_that_does_not_parse(self):
+    def test_a_definition_with_a_mistake(self):
         [chunk] = [chunk for chunk in self.chunks if b"r / r\0" in chunk.data]
-        self.store(chunk, sealed(chunk.data.replace(b"r / r\0", b"r / /\0")))
-        self.assertIn("a definition is malformed", self.value("SELECT graph_check('g')"))
+        for text in (b"r / /", b"r / x", b"r(x=)", b"n / n", b"n($v)", b"r / d"):
+            with self.subTest(text):
+                self.store(chunk, sealed(chunk.data.replace(b"r / r\0", text + b"\0")))
+                with self.server.connect(self.database) as other:  # with no schema in memory
+                    with self.assert_sqlstate(DAMAGED):
+                        other.execute("SELECT graph_count('g', 'd')")
+                self.assertIn('definition "d" is malformed', self.value("SELECT graph_check('g')"))
+
+    def test_a_step_that_does_not_parse(self):
+        self.value("SELECT graph_define_step('g', 's', 'out().take(3)')")
+        [row] = self.rows("SELECT layer, number, data FROM chunks "
+                          "WHERE position('take(3)' IN data) > 0")
+        self.store(Chunk(*row), sealed(row[2].replace(b"take(3)", b"take(3(")))
+        with self.assert_sqlstate(DAMAGED):
+            self.connect().execute("SELECT graph_traverse('g', 'v().s()')")
+        self.assertIn('step "s" is malformed', self.value("SELECT graph_check('g')"))
 
     def test_a_sequence_that_is_behind(self):
         self.value("SELECT setval('numbers', 1)")

@@ -13,6 +13,7 @@
 #include "store/cache.h"
 #include "store/check.h"
 #include "store/contents.h"
+#include "traverse/calls.h"
 #include "write/define.h"
 
 PG_FUNCTION_INFO_V1(graph_grant);
@@ -147,11 +148,20 @@ graph_revoke(PG_FUNCTION_ARGS)
 }
 
 static void
+check_bodies(View *view)
+{
+	bind_all_definitions(view);
+	for (int i = 0; i < view->schema->count; i++)
+		if (view->schema->entities[i].kind == ENTITY_STEP)
+			(void) calls_of_step(view, &view->schema->entities[i]);
+}
+
+static void
 list_damage(RowSource *self, FunctionCallInfo fcinfo)
 {
 	ListCell *cell;
 
-	foreach (cell, check_graph(graph_for_reading(arg_string(fcinfo, 0))))
+	foreach (cell, check_graph(graph_for_reading(arg_string(fcinfo, 0)), check_bodies))
 		rows_store(self, (Datum[]){CStringGetTextDatum(strVal(lfirst(cell)))}, (bool[1]){0});
 }
 

@@ -93,6 +93,12 @@ describe_definition(void *name)
 	errcontext("in definition \"%s\"", for_message(name));
 }
 
+static void *
+bind_body(const Entity *definition, void *binder)
+{
+	return bind_tree(binder, query_parse(definition->body, strlen(definition->body)));
+}
+
 static GraphPlan *
 expand_definition(Binder *binder, const Entity *definition)
 {
@@ -112,7 +118,8 @@ expand_definition(Binder *binder, const Entity *definition)
 	*plan = &binder->in_progress;
 	binder->variables = NULL;
 	error_context_stack = &context;
-	*plan = bind_tree(binder, query_parse(definition->body, strlen(definition->body)));
+	*plan = view_read_body(binder->planner->view, definition, binder->defining != NULL, bind_body,
+						   binder);
 	error_context_stack = context.previous;
 	binder->variables = variables;
 	return *plan;

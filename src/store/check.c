@@ -16,7 +16,6 @@
 #include "utils/snapmgr.h"
 
 #include "base/attempt.h"
-#include "lang/query.h"
 #include "store/catalog.h"
 #include "store/check.h"
 #include "store/contents.h"
@@ -28,6 +27,7 @@ typedef struct Checker
 	const Graph *graph;
 	MemoryContext context;
 	HTAB *checked; /* the ids of layers */
+	void (*check_bodies)(View *view);
 	List *problems;
 
 	/* What is being checked */
@@ -264,30 +264,11 @@ check_layer(void *argument)
 }
 
 static void
-parse_body(void *argument)
-{
-	const Entity *definition = argument;
-
-	(void) query_parse(definition->body, strlen(definition->body));
-}
-
-static void
 check_definitions(void *argument)
 {
 	const Checker *checker = argument;
-	const View *view = open_lowest(checker, 0);
 
-	for (int i = 0; i < view->schema->count; i++)
-	{
-		Entity *entity = &view->schema->entities[i];
-		ErrorData *error = entity->kind == ENTITY_DEFINITION ? attempt(parse_body, entity) : NULL;
-
-		if (error != NULL && error->sqlerrcode == ERRCODE_SYNTAX_ERROR)
-			layer_report_damage(checker->graph, &view->schema_layer->id,
-								"a definition is malformed");
-		if (error != NULL)
-			ReThrowError(error);
-	}
+	checker->check_bodies(open_lowest(checker, 0));
 }
 
 /* That the schema can be read, the layers fit together, and the parents are there */
@@ -392,15 +373,19 @@ check_sequence(void *argument)
 							"sequence " STORE_SCHEMA ".numbers is behind its views");
 }
 
-/* A list of String, in the database's encoding */
+/*
+ * A list of String, in the database's encoding. The store knows no language, so
+ * the caller says how to check the texts of definitions and steps.
+ */
 List *
-check_graph(const Graph *graph)
+check_graph(const Graph *graph, void (*check_bodies)(View *view))
 {
 	HASHCTL control = {
 		.keysize = sizeof(LayerId), .entrysize = sizeof(LayerId), .hcxt = CurrentMemoryContext};
 	Checker checker = {
 		graph, CurrentMemoryContext,
-		hash_create("graphq checked layers", 256, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT)};
+		hash_create("graphq checked layers", 256, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT),
+		check_bodies};
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "graphq check", ALLOCSET_DEFAULT_SIZES);
 	List *refs = ref_record_list(graph, GetActiveSnapshot());

@@ -5,8 +5,8 @@
 #ifndef GRAPHQ_CHECK_H
 #define GRAPHQ_CHECK_H
 
-#include "store/records.h"
+#include "store/view.h"
 
-extern List *check_graph(const Graph *graph);
+extern List *check_graph(const Graph *graph, void (*check_bodies)(View *view));
 
 #endif

@@ -131,3 +131,45 @@ views_shared_layers(const View *a, const View *b)
 		shared++;
 	return shared;
 }
+
+/* A schema that is being changed may break a sound text, and a new name may close a cycle. */
+static bool
+blames_body(const View *view, int code, bool is_defining)
+{
+	if (view->number == NO_VIEW)
+		return code == ERRCODE_SYNTAX_ERROR;
+	if (code == ERRCODE_INVALID_RECURSION)
+		return !is_defining;
+	return ERRCODE_TO_CATEGORY(code) == ERRCODE_SYNTAX_ERROR_OR_ACCESS_RULE_VIOLATION ||
+		   (ERRCODE_TO_CATEGORY(code) == ERRCODE_DATA_EXCEPTION &&
+			code != ERRCODE_UNTRANSLATABLE_CHARACTER);
+}
+
+/*
+ * Calls what parses or binds the text of a definition or a named step. That text
+ * was checked before it was stored, so a mistake in it now is damage.
+ */
+void *
+view_read_body(const View *view, const Entity *entity, bool is_defining,
+			   void *(*read)(const Entity *entity, void *argument), void *argument)
+{
+	MemoryContext context = CurrentMemoryContext;
+	void *volatile result = NULL;
+
+	PG_TRY();
+	{
+		result = read(entity, argument);
+	}
+	PG_CATCH();
+	{
+		if (!blames_body(view, geterrcode(), is_defining))
+			PG_RE_THROW();
+		MemoryContextSwitchTo(context);
+		FlushErrorState();
+		layer_report_damage(view->graph, &view->schema_layer->id,
+							psprintf("%s \"%s\" is malformed", entity_kind_name(entity->kind),
+									 for_message(entity->name)));
+	}
+	PG_END_TRY();
+	return result;
+}

@@ -32,6 +32,8 @@ extern View *view_copy(const View *view);
 extern View *view_with_layer(const View *view, int kept, NewRoot root);
 extern View *view_with_schema(const View *view, NewRoot root);
 extern void view_close(View *view);
+extern void *view_read_body(const View *view, const Entity *entity, bool is_defining,
+							void *(*read)(const Entity *entity, void *argument), void *argument);
 extern int views_shared_layers(const View *a, const View *b);
 
 #endif

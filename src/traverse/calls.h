@@ -8,7 +8,7 @@
 #include "base/lex.h"
 #include "base/nearest.h"
 #include "plan/variable.h"
-#include "store/schema.h"
+#include "store/view.h"
 
 /* Expanded, with each repetition unrolled */
 #define MAX_STEPS 10000
@@ -46,6 +46,7 @@ typedef struct StepCall
 /* What a traversal is read against */
 typedef struct StepScope
 {
+	const View *view;
 	const Schema *schema;
 	const JsonbValue *variables; /* NULL in a named step */
 	bool optimizes;
@@ -57,6 +58,7 @@ typedef struct StepScope
 
 /* parse.c */
 extern List *calls_parse(const char *text, const JsonbValue *variables);
+extern List *calls_of_step(const View *view, const Entity *step);
 extern List *call_values(const StepCall *call);
 extern int64 call_count(const StepCall *call);
 extern void call_error(const StepCall *call, const char *where, const char *expected)

@@ -115,14 +115,17 @@ traversal_open(Planner *planner, const char *text, const JsonbValue *variables)
 
 	if (!call_is(linitial(calls), "v"))
 		call_error(linitial(calls), ((StepCall *) linitial(calls))->where, "v() to start from");
-	return build(planner, (StepScope){planner->view->schema, variables, planner->rewrites}, calls);
+	return build(planner,
+				 (StepScope){planner->view, planner->view->schema, variables, planner->rewrites},
+				 calls);
 }
 
 /* Checks a run of steps that is about to get a name, and returns the names that it uses. */
 List *
 traversal_check_step(Planner *planner, const char *name, const char *text)
 {
-	StepScope scope = {planner->view->schema, .expanding = list_make1(unconstify(char *, name))};
+	StepScope scope = {planner->view, planner->view->schema,
+					   .expanding = list_make1(unconstify(char *, name))};
 
 	if (step_kind(name) != NULL || is_adverb(name))
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT), errmsg("step \"%s\" is built in", name));

@@ -239,6 +239,18 @@ calls_parse(const char *text, const JsonbValue *variables)
 	return calls;
 }
 
+static void *
+parse_body(const Entity *step, void *unused)
+{
+	return calls_parse(step->body, NULL);
+}
+
+List *
+calls_of_step(const View *view, const Entity *step)
+{
+	return view_read_body(view, step, false, parse_body, NULL);
+}
+
 /* The arguments, with the items of each list in its place. All must be strings or numbers. */
 List *
 call_values(const StepCall *call)

@@ -93,7 +93,7 @@ expand_name(StepScope *scope, const StepCall *call)
 	error_context_stack = &context;
 	scope->uses = list_append_unique_ptr(scope->uses, context.arg);
 	scope->expanding = lappend(scope->expanding, context.arg);
-	calls = expand_adverbs(scope, expand_names(scope, calls_parse(step->body, NULL)));
+	calls = expand_adverbs(scope, expand_names(scope, calls_of_step(scope->view, step)));
 	scope->expanding = list_delete_last(scope->expanding);
 	error_context_stack = context.previous;
 	return calls;

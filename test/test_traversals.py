@@ -64,6 +64,24 @@ class Laziness(DatabaseTest):
             self.assertEqual(self.rows("FETCH 2 c"), [("3",), ("4",)])
 
 
+class Steps(DatabaseTest):
+    def setUp(self):
+        super().setUp()
+        self.connection.execute("""
+            SELECT graph_create('g'), graph_import_json('g', '{
+                "V": [{"_id": 1, "url": "a//b"}, {"_id": 2}], "E": [{"_out": 1, "_in": 2}]}')""")
+
+    def define(self, ref="g", **steps):
+        for name, text in steps.items():
+            self.rows("SELECT graph_define_step(%s, %s, %s)", ref, name, text)
+
+    def test_a_comment_between_any_two_tokens(self):
+        tokens = ('g . v ( { _id : 1 } ) . filter ( url = "a//b" and _id is not null ) '
+                  '. filter ( "url<>\'\'" ) . out ( ) ').split(" ")
+        self.assertEqual(self.rows("SELECT key FROM graph_traverse('g', %s)",
+                                   " // it's (a note\n".join(tokens) + "// the end"), [("2",)])
+
+
 class RoundTrip(DatabaseTest):
     def assert_round_trips(self, graph):
         self.rows("SELECT graph_create('copy')")

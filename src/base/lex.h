@@ -20,6 +20,7 @@ typedef struct Lexer
 	const char *start;
 	const char *at;
 	const char *end;
+	bool has_comments; /* from two slashes to the end of the line */
 } Lexer;
 
 static inline Lexer
@@ -58,11 +59,17 @@ lex_peek(const Lexer *lexer, int ahead)
 static inline int
 lex_skip_space(Lexer *lexer)
 {
-	int c;
+	for (bool in_comment = false;; lexer->at++)
+	{
+		int c = lex_peek(lexer, 0);
 
-	while ((c = lex_peek(lexer, 0)) == ' ' || (c >= '\t' && c <= '\r'))
-		lexer->at++;
-	return c;
+		if (c == '\n' || c == LEX_END)
+			in_comment = false;
+		else if (c == '/' && lexer->has_comments && lex_peek(lexer, 1) == '/')
+			in_comment = true;
+		if (!in_comment && c != ' ' && (c < '\t' || c > '\r'))
+			return c;
+	}
 }
 
 /* Steps over the symbol, if it is what comes next. */

@@ -37,35 +37,6 @@ call_unknown(const StepCall *call, const char *where, const char *what, const Ne
 			errhint_nearest(nearest));
 }
 
-/* The current token, once any // comments are passed over */
-static const Token *
-peek(CallParser *parser)
-{
-	Lexer *lexer = &parser->tokens.lexer;
-	const Token *token = &parser->tokens.token;
-
-	while (token->kind == TOKEN_INFIX && *token->start == '/' && lex_peek(lexer, 0) == '/')
-	{
-		while (lex_peek(lexer, 0) != '\n' && lex_peek(lexer, 0) != LEX_END)
-			lexer->at++;
-		advance(&parser->tokens);
-	}
-	return token;
-}
-
-static bool
-accept_symbol(CallParser *parser, int kind)
-{
-	return peek(parser)->kind == kind && accept_token(&parser->tokens, kind);
-}
-
-static void
-expect_symbol(CallParser *parser, int kind, const char *expected)
-{
-	(void) peek(parser);
-	expect_token(&parser->tokens, kind, expected);
-}
-
 static Argument *
 argument_of_json(JsonbValue *json, const char *where)
 {
@@ -98,9 +69,9 @@ parse_items(CallParser *parser, int closer, int depth)
 {
 	List *items = NIL;
 
-	while (!accept_symbol(parser, closer))
+	while (!accept_token(&parser->tokens, closer))
 	{
-		const Token *token = peek(parser);
+		const Token *token = &parser->tokens.token;
 		const char *name = NULL;
 
 		if (closer == '}')
@@ -110,12 +81,12 @@ parse_items(CallParser *parser, int closer, int depth)
 				lex_error(&parser->tokens.lexer, token->start, "a field's name or \"}\"", NULL);
 			name = token->text;
 			advance(&parser->tokens);
-			expect_symbol(parser, ':', "\":\"");
+			expect_token(&parser->tokens, ':', "\":\"");
 		}
 		items = lappend(items, parse_argument(parser, depth));
 		((Argument *) llast(items))->name = name;
-		if (peek(parser)->kind != closer)
-			expect_symbol(parser, ',', psprintf("\",\" or \"%c\"", closer));
+		if (parser->tokens.token.kind != closer)
+			expect_token(&parser->tokens, ',', psprintf("\",\" or \"%c\"", closer));
 	}
 	return items;
 }
@@ -151,7 +122,7 @@ parse_container(CallParser *parser, Argument *argument, bool is_list, int depth)
 static Argument *
 parse_argument(CallParser *parser, int depth)
 {
-	Token token = *peek(parser);
+	Token token = parser->tokens.token;
 	Argument *argument = palloc0(sizeof(Argument));
 	const char *word = token.kind == TOKEN_WORD ? token.text : "";
 
@@ -177,7 +148,7 @@ parse_argument(CallParser *parser, int depth)
 static List *
 parse_filter(CallParser *parser)
 {
-	const Token *token = peek(parser);
+	const Token *token = &parser->tokens.token;
 	int next = lex_skip_space(&parser->tokens.lexer);
 	Argument *argument = palloc0(sizeof(Argument));
 
@@ -213,25 +184,26 @@ calls_parse(const char *text, const JsonbValue *variables)
 	Lexer *source = memcpy(palloc(sizeof(Lexer)), &parser.tokens.lexer, sizeof(Lexer));
 	List *calls = NIL;
 
+	parser.tokens.lexer.has_comments = true;
 	advance(&parser.tokens);
-	if (peek(&parser)->kind == TOKEN_WORD && strcmp(parser.tokens.token.text, "g") == 0 &&
+	if (parser.tokens.token.kind == TOKEN_WORD && strcmp(parser.tokens.token.text, "g") == 0 &&
 		lex_skip_space(&parser.tokens.lexer) == '.')
 		advance(&parser.tokens);
-	(void) accept_symbol(&parser, '.');
+	(void) accept_token(&parser.tokens, '.');
 	do
 	{
 		StepCall *call = palloc0(sizeof(StepCall));
 
-		*call = (StepCall){peek(&parser)->text, source, parser.tokens.token.start};
-		if (!accept_symbol(&parser, TOKEN_QUOTED_NAME))
-			expect_symbol(&parser, TOKEN_WORD, "the name of a step");
-		expect_symbol(&parser, '(', "\"(\"");
+		*call = (StepCall){parser.tokens.token.text, source, parser.tokens.token.start};
+		if (!accept_token(&parser.tokens, TOKEN_QUOTED_NAME))
+			expect_token(&parser.tokens, TOKEN_WORD, "the name of a step");
+		expect_token(&parser.tokens, '(', "\"(\"");
 		call->arguments =
 			call_is(call, "filter") ? parse_filter(&parser) : parse_items(&parser, ')', 0);
 		calls = lappend(calls, call);
-	} while (accept_symbol(&parser, '.'));
-	(void) accept_symbol(&parser, ';');
-	expect_symbol(&parser, TOKEN_END, "\".\" or the end of the traversal");
+	} while (accept_token(&parser.tokens, '.'));
+	(void) accept_token(&parser.tokens, ';');
+	expect_token(&parser.tokens, TOKEN_END, "\".\" or the end of the traversal");
 
 	if (list_length(calls) > 1 && call_is(llast(calls), "run") &&
 		((StepCall *) llast(calls))->arguments == NIL)

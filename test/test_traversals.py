@@ -81,6 +81,26 @@ class Steps(DatabaseTest):
         self.assertEqual(self.rows("SELECT key FROM graph_traverse('g', %s)",
                                    " // it's (a note\n".join(tokens) + "// the end"), [("2",)])
 
+    def test_a_step_does_not_hold_on_to_what_another_once_used(self):
+        self.define(c="out('edge')", b="c()", a="b()")
+        self.define(b="out()", c="a()")
+        self.rows("SELECT graph_create('copy'), graph_import_json('copy', graph_export_json('g'))")
+        self.assertEqual(self.rows("SELECT key FROM graph_traverse('copy', 'v(1).c()')"), [("2",)])
+        self.rows("SELECT graph_remove('g', 'edge')")
+        with self.assert_sqlstate("2BP01"):
+            self.rows("SELECT graph_remove('g', 'b')")
+
+    def test_a_merge_makes_no_cycle(self):
+        self.define(a="out()", b="in()")
+        self.define(self.value("SELECT graph_branch('g', 'side')"), a="b()")
+        self.define(b="a()")
+        with self.assert_sqlstate("23000"):
+            self.rows("SELECT graph_merge('g', 'g@side')")
+        for side, keys in ("ours", [("2",)]), ("theirs", []):
+            self.assertEqual(self.rows(
+                "SELECT key FROM graph_traverse(graph_merge(graph_view('g'), 'g@side', %s), "
+                "'v(1).a()')", side), keys)
+
 
 class RoundTrip(DatabaseTest):
     def assert_round_trips(self, graph):

@@ -159,8 +159,28 @@ typedef struct Check
 {
 	View *view;
 	const Entity *definition;
-	bool lacks_name;
+	bool is_broken;
 } Check;
+
+/* Each side may have made half of a cycle among steps. */
+static bool
+leads_to(const Schema *schema, const Entity *from, const Entity *goal, bool *is_visited)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach (cell, from->uses)
+	{
+		const Entity *used = schema_exact(schema, lfirst(cell));
+
+		if (used == NULL || is_visited[used - schema->entities])
+			continue;
+		is_visited[used - schema->entities] = true;
+		if (used == goal || leads_to(schema, used, goal, is_visited))
+			return true;
+	}
+	return false;
+}
 
 /* Binding alone could take a name that is gone for one in another case. */
 static void
@@ -171,9 +191,17 @@ check_definition(void *argument)
 
 	foreach (cell, entity_dependencies(check->definition))
 		if (schema_exact(check->view->schema, lfirst(cell)) == NULL)
-			check->lacks_name = true;
+			check->is_broken = true;
 	if (check->definition->kind == ENTITY_DEFINITION)
 		(void) bind_definition(planner_create(check->view), check->definition);
+	else
+	{
+		bool *is_visited = palloc0(check->view->schema->count);
+
+		check->is_broken |=
+			leads_to(check->view->schema, check->definition, check->definition, is_visited);
+		pfree(is_visited);
+	}
 }
 
 static Outcome *
@@ -186,7 +214,7 @@ find_broken_definition(const Merge *merge)
 		Check check = {view, &view->schema->entities[i]};
 
 		if (!entity_has_rows(check.definition) &&
-			(attempt(check_definition, &check) != NULL || check.lacks_name))
+			(attempt(check_definition, &check) != NULL || check.is_broken))
 			return merge_outcome(merge, check.definition->name);
 	}
 	return NULL;

@@ -53,7 +53,8 @@ typedef struct StepScope
 	int last_group;
 	int expansions;
 	List *expanding; /* the names of the named steps that are being expanded */
-	List *uses;		 /* of the schema's names, as they are met */
+	const Lexer *own_text;
+	List *uses; /* the schema's names in that text, and not those in the steps that it uses */
 } StepScope;
 
 /* parse.c */
@@ -74,6 +75,13 @@ static inline bool
 call_is(const StepCall *call, const char *name)
 {
 	return strcmp(call->name, name) == 0;
+}
+
+static inline void
+scope_note_use(StepScope *scope, const StepCall *call, const Entity *used)
+{
+	if (call->lexer == scope->own_text)
+		scope->uses = list_append_unique_ptr(scope->uses, unconstify(char *, used->name));
 }
 
 #endif

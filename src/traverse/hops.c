@@ -58,7 +58,7 @@ find_relation(const Step *step, const StepCall *call, const Argument *label)
 
 	if (relation != NULL && relation->kind == ENTITY_RELATION)
 	{
-		scope->uses = list_append_unique_ptr(scope->uses, unconstify(char *, relation->name));
+		scope_note_use(scope, call, relation);
 		return relation;
 	}
 	for (int i = 0; i < scope->schema->count; i++)
@@ -123,7 +123,8 @@ prepare_query(const Step *step, const StepCall *call, Hop *hop)
 	add_way(step, hop,
 			bind_query(step->traversal->engine->planner, query, scope->variables, EXPECT_HOP),
 			NULL);
-	scope->uses = add_query_names(scope->uses, query);
+	if (call->lexer == scope->own_text)
+		scope->uses = add_query_names(scope->uses, query);
 }
 
 static Hop *

@@ -77,6 +77,7 @@ build(Planner *planner, StepScope scope, List *calls)
 	traversal->engine = engine_create(planner);
 	traversal->budget = planner->view->budget;
 	traversal->scope = scope;
+	traversal->scope.own_text = ((StepCall *) linitial(calls))->lexer;
 	calls = calls_transform(&traversal->scope, calls);
 	traversal->step_count = list_length(calls);
 	traversal->steps = palloc0(list_length(calls) * sizeof(Step));

@@ -91,7 +91,7 @@ expand_name(StepScope *scope, const StepCall *call)
 	check_length(++scope->expansions);
 	context.arg = unconstify(char *, step->name);
 	error_context_stack = &context;
-	scope->uses = list_append_unique_ptr(scope->uses, context.arg);
+	scope_note_use(scope, call, step);
 	scope->expanding = lappend(scope->expanding, context.arg);
 	calls = expand_adverbs(scope, expand_names(scope, calls_of_step(scope->view, step)));
 	scope->expanding = list_delete_last(scope->expanding);

@@ -162,6 +162,14 @@ class Refreshing(DatabaseTest):
             INSERT INTO other VALUES ('x')""")
         self.assertEqual(self.value("SELECT pending FROM graph_bindings('g')"), 0)
 
+    def test_a_foreign_key_between_two_collations(self):
+        self.connection.execute("""
+            CREATE TABLE part (id int PRIMARY KEY, code varchar COLLATE "C" UNIQUE,
+                               whole text COLLATE "POSIX" REFERENCES part (code));
+            INSERT INTO part VALUES (1, 'a', NULL), (2, 'b', 'a');
+            SELECT graph_from_tables('p', 'part')""")
+        self.assertEqual(self.rows("SELECT * FROM graph_find_pairs('p', 'part_whole')"), [("2", "1")])
+
     def test_dropping_the_extension_leaves_no_trigger(self):
         self.connection.execute("""
             CREATE TABLE part (id int PRIMARY KEY) PARTITION BY LIST (id);

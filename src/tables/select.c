@@ -11,6 +11,7 @@
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/ruleutils.h"
 #include "utils/typcache.h"
 
 #include "base/key.h"
@@ -56,6 +57,10 @@ add_key(BoundSelect *select, const Binding *binding, Relation source, int end, S
 		appendStringInfo(from, " JOIN %s AS %s ON ", table_name(RelationGetRelid(table)), alias);
 		generate_operator_clause(from, reference(alias, unique), unique->atttypid, equality,
 								 reference("t", referring), referring->atttypid);
+
+		/* As in the foreign key's own check. The two columns' collations may conflict. */
+		if (OidIsValid(unique->attcollation) && unique->attcollation != referring->attcollation)
+			appendStringInfo(from, " COLLATE %s", generate_collation_name(unique->attcollation));
 		relation_close(table, NoLock);
 	}
 }

@@ -86,15 +86,14 @@ mix_table(Fingerprint *print, Oid oid)
 	Relation table = relation_open(oid, NoLock);
 	HeapTuple tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(oid));
 	bool notes_rows = false;
+	ListCell *cell;
 
 	require_in_snapshot(tuple, oid);
 	mix(print, (uint64) oid << 32 | table->rd_rel->relfilenode);
-	for (int i = 0; table->trigdesc != NULL && i < table->trigdesc->numtriggers; i++)
+	foreach (cell, binding_triggers(print->binding, table))
 	{
-		const Trigger *trigger = &table->trigdesc->triggers[i];
+		const Trigger *trigger = lfirst(cell);
 
-		if (!trigger_serves(trigger, print->binding))
-			continue;
 		notes_rows |= TRIGGER_FOR_ROW(trigger->tgtype);
 		mix_trigger(print, trigger->tgoid, oid);
 	}

@@ -26,7 +26,7 @@ extern char *tables_refresh(Commit *commit, const char *message);
 extern void tables_track(Commit *commit, bool enabled);
 extern void tracking_start(const Binding *binding);
 extern void tracking_stop(const Binding *binding);
-extern bool trigger_serves(const Trigger *trigger, const Binding *binding);
+extern List *binding_triggers(const Binding *binding, Relation table);
 
 /* trigger.c */
 extern void trigger_note_change(FunctionCallInfo fcinfo);

@@ -22,13 +22,26 @@
 
 #define TRIGGER_FUNCTION "graph_note_change"
 
-bool
+static bool
 trigger_serves(const Trigger *trigger, const Binding *binding)
 {
 	return trigger->tgnargs == 3 && strtoi64(trigger->tgargs[0], NULL, 10) == binding->graph &&
 		   strtoi64(trigger->tgargs[1], NULL, 10) == binding->id &&
 		   strcmp(get_func_name(trigger->tgfoid), TRIGGER_FUNCTION) == 0 &&
 		   get_func_namespace(trigger->tgfoid) == catalog_extension_schema();
+}
+
+/* A list of Trigger. They are copies, since any look at the catalogs may free the table's own. */
+List *
+binding_triggers(const Binding *binding, Relation table)
+{
+	TriggerDesc *all = CopyTriggerDesc(table->trigdesc);
+	List *triggers = NIL;
+
+	for (int i = 0; all != NULL && i < all->numtriggers; i++)
+		if (trigger_serves(&all->triggers[i], binding))
+			triggers = lappend(triggers, &all->triggers[i]);
+	return triggers;
 }
 
 /*
@@ -84,14 +97,13 @@ tracking_stop(const Binding *binding)
 		Oid oid = bound_table(binding, role)->oid;
 		Relation table = OidIsValid(oid) ? try_relation_open(oid, AccessShareLock) : NULL;
 		ObjectAddresses *triggers = new_object_addresses();
+		ListCell *cell;
 
 		if (table == NULL)
 			continue;
-		for (int i = 0; table->trigdesc != NULL && i < table->trigdesc->numtriggers; i++)
-			if (trigger_serves(&table->trigdesc->triggers[i], binding))
-				add_exact_object_address(
-					&(ObjectAddress){TriggerRelationId, table->trigdesc->triggers[i].tgoid},
-					triggers);
+		foreach (cell, binding_triggers(binding, table))
+			add_exact_object_address(
+				&(ObjectAddress){TriggerRelationId, ((Trigger *) lfirst(cell))->tgoid}, triggers);
 		relation_close(table, AccessShareLock);
 		performMultipleDeletions(triggers, DROP_RESTRICT, PERFORM_DELETION_INTERNAL);
 		CommandCounterIncrement();

@@ -394,6 +394,27 @@ put_item(Import *import, Batch *batch, const Item *item)
 	}
 }
 
+/* Most imports into a graph that has rows need no new schema. */
+static void
+install_schema(Import *import)
+{
+	Commit *commit = import->commit;
+	bool is_new = false;
+	ListCell *cell;
+
+	foreach (cell, import->targets)
+	{
+		const Entity *entity = ((Target *) lfirst(cell))->entity;
+
+		is_new |= !entities_are_alike(schema_exact(commit->base->schema, entity->name), entity);
+	}
+	if (!is_new)
+		return;
+	foreach (cell, import->targets)
+		commit_stage_entity(commit, ((Target *) lfirst(cell))->entity);
+	commit_install_staged(commit);
+}
+
 static void
 put_items(Import *import)
 {
@@ -401,11 +422,8 @@ put_items(Import *import)
 		AllocSetContextCreate(CurrentMemoryContext, "graphq item", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext outer;
 	Batch *batch;
-	ListCell *cell;
 
-	foreach (cell, import->targets)
-		commit_stage_entity(import->commit, ((Target *) lfirst(cell))->entity);
-	commit_install_staged(import->commit);
+	install_schema(import);
 	batch = batch_begin(import->commit);
 	outer = MemoryContextSwitchTo(per_item);
 	for (size_t i = 0; i < import->items.count; i++)

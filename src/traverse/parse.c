@@ -114,6 +114,11 @@ parse_container(CallParser *parser, Argument *argument, bool is_list, int depth)
 			escape_json(json, item->value.text);
 		else
 			appendStringInfoString(json, item->value.text);
+
+		/* Only the top two levels' text is read again. The rest would take size times depth. */
+		if (depth > 0 && (*item->where == '[' || *item->where == '{'))
+			pfree(unconstify(char *, item->value.text));
+		CHECK_FOR_INTERRUPTS();
 	}
 	appendStringInfoChar(json, is_list ? ']' : '}');
 	argument->value = (Literal){LITERAL_JSON, json->data};

@@ -35,6 +35,14 @@ derive(const StepCall *from, const char *name, int group)
 	return call;
 }
 
+/* What times(0) throws away counts towards no length, so the work has to be bounded too. */
+static void
+check_memory(const StepScope *scope)
+{
+	CHECK_FOR_INTERRUPTS();
+	budget_require_context(scope->view->budget);
+}
+
 static void
 check_length(double length)
 {
@@ -89,6 +97,7 @@ expand_name(StepScope *scope, const StepCall *call)
 		call_error(call, ((Argument *) linitial(call->arguments))->where, "no arguments");
 
 	check_length(++scope->expansions);
+	check_memory(scope);
 	context.arg = unconstify(char *, step->name);
 	error_context_stack = &context;
 	scope_note_use(scope, call, step);
@@ -243,6 +252,8 @@ expand_adverbs(StepScope *scope, List *calls)
 			body =
 				call_is(call, "times") ? unroll(scope, call, body) : make_loop(scope, call, body);
 			result = list_concat(list_truncate(result, from), seal(body));
+			list_free(body);
+			check_memory(scope);
 		}
 		else if (call_is(call, "start"))
 			starts = lappend_int(starts, list_length(result));

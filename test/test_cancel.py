@@ -27,6 +27,11 @@ GRAPH = """
         'SELECT i / 2, i::bigint * 7919 % 49999 FROM generate_series(0, 99999) i');
     SELECT graph_define('g', 'slow', '(next{,40000} - next{1,40000}) / next');
     CREATE TYPE named AS (key text, name text);
+    CREATE VIEW endless AS SELECT generate_series(1, 1e12::bigint) AS id;
+    SELECT graph_bind(graph_branch('g', 'bound'), 'n', 'endless');
+    CREATE TABLE item AS SELECT generate_series(1, 5000) AS id;
+    ALTER TABLE item ADD PRIMARY KEY (id);
+    SELECT graph_from_tables('tracked', 'item'), graph_track('tracked');
 """
 
 ENDLESS_ROWS = "SELECT generate_series(1, 1e12::bigint)"
@@ -57,7 +62,20 @@ CALLS = {
     "insert": f"SELECT graph_insert('g', 'hop', '{ENDLESS_EDGES}')",
     "delete": f"SELECT graph_delete('g', 'n', '{ENDLESS_ROWS}')",
     "replace": f"SELECT graph_replace('g', 'n', '{ENDLESS_ROWS}')",
+    "refresh": "SELECT graph_refresh('g@bound')",
 }
+
+TRAVERSALS = {
+    "walks": "'v().out().times(60)'",
+    "walks that end in nothing": "'v().out().times(60).filter(name = \"x\")'",
+    "fused hops": "'v().both().times(5000).unique()'",
+    "searches": "'v().out().bfs().path()'",
+    "loops in loops": "'v(0).out()' || repeat('.every()', 50)",
+    "follow": "'v().follow(\"slow\")'",
+    "unrolling": "'v(0)' || repeat('.start().out().times(9000).times(0)', 100000)",
+}
+CALLS |= {f"traverse, {name}": f"SELECT count(*) FROM graph_traverse('g', {steps})"
+          for name, steps in TRAVERSALS.items()}
 
 # These take time in proportion to the graph, which is small, so they are called over and over.
 BRIEF_CALLS = {
@@ -68,6 +86,11 @@ BRIEF_CALLS = {
     "apply": "graph_apply(graph_view(g), jsonb_build_array("
              "jsonb_build_object('delete', 'n', 'key', i)))",
     "gc": "(SELECT views FROM graph_gc(g))",
+    "export": "graph_export_json(g)",
+    "import": "graph_import_json(g || '@empty', (SELECT jsonb_build_object('V', jsonb_agg("
+              "jsonb_build_object('name', id))) FROM item))",
+    "from_tables": "graph_from_tables(g || i, 'item')",
+    "track and refresh": "graph_refresh('tracked' || graph_track('tracked', i % 2 = 0))",
 }
 CALLS |= {name: f"SELECT count({call}) FROM (SELECT i, left('g', i::int) "
                 f"FROM ({ENDLESS_ROWS}) s (i)) t (i, g)" for name, call in BRIEF_CALLS.items()}

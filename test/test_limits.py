@@ -56,6 +56,15 @@ REPEATED_CALLS = [
     ("graph_to_dot('g', 'n(1) / a')", None),
     ("* FROM graph_schema('g')", None),
     ("graph_link('g', 'a', 1, 2)", None),
+    ("* FROM graph_traverse('g', 'v(' || i || ').out().out().unique().take(3)')", None),
+    ("graph_traverse('g', 'v(1).as(1).out().filter(v > 0).bfs().path()') LIMIT 2", None),
+    ("graph_export_json('t')", None),
+    ("graph_import_json('t', '{\"V\": [{\"_type\": \"item\", \"_id\": 1}]}')", None),
+    ("graph_refresh('t')", None),
+    ("* FROM graph_bindings('t')", None),
+    ("graph_traverse('g', 'v().ot' || i || '()')", "42704"),
+    ("graph_import_json('t', '{\"V\": [{\"_id\": 1}, {\"_id\": 1}]}')", "22023"),
+    ("graph_bind('t', 'item', 'item', '{nothing}')", "42703"),
     ("graph_count('g', 'n(' || i)", "42601"),
     ("graph_count('g', 'nothing' || i)", "42704"),
     ("graph_count('g', 'n / n')", "42804"),
@@ -78,6 +87,10 @@ class FlatMemory(GraphTest):
     def test_100000_calls(self):
         self.fill(3000)
         self.value("SELECT graph_link('g', 'a', 'x', 'y')")
+        self.connection.execute("""
+            CREATE TABLE item (id int PRIMARY KEY);
+            INSERT INTO item VALUES (1);
+            SELECT graph_from_tables('t', 'item'), graph_track('t')""")
         rounds = 100000 // len(REPEATED_CALLS) // 10
         self.run_calls(rounds)
         context_bytes(self.connection)
@@ -89,6 +102,35 @@ class FlatMemory(GraphTest):
         self.assertLess(context_bytes(self.connection) - before[0], 16 * 10 * rounds)
         self.assertLess(private_bytes(self.connection) - before[1], 2 * MB)
         self.assertEqual(open_readers(self.server, self.connection), 0)
+
+    def test_a_long_traversal(self):
+        self.fill(100)
+        self.write("insert", "n", "SELECT i, 'é' || i AS note FROM generate_series(0, 99) i")
+        for steps in ("filter(note ilike 'É%' or v >= 0).property('note')", "path()",
+                      "as('x').follow('a{,2}').except('x').back('x')", "out({w: 2})",
+                      "start().as('x').out().filter({v: 3}).bfs().path()"):
+            with self.subTest(steps), self.connection.transaction():
+                self.connection.execute("DECLARE c NO SCROLL CURSOR FOR SELECT * FROM "
+                                        f"graph_traverse('g', $$v().out().times(30).{steps}$$)")
+                self.connection.execute("MOVE 2000 IN c")
+                before = context_bytes(self.connection)
+                self.assertEqual(self.connection.execute("MOVE 20000 IN c").rowcount, 20000)
+                self.assertLess(context_bytes(self.connection) - before, 100 * 1024)
+
+    def test_many_tracked_rows_in_one_statement(self):
+        self.connection.execute("""
+            CREATE TABLE item (id numeric PRIMARY KEY);
+            SELECT graph_from_tables('t', 'item'), graph_track('t');
+            CREATE TABLE seen (bytes numeric);
+            CREATE FUNCTION look() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN
+                INSERT INTO seen SELECT sum(used_bytes) FROM pg_backend_memory_contexts;
+                RETURN NULL;
+            END$$;
+            CREATE TRIGGER look AFTER INSERT ON item FOR EACH ROW
+                WHEN (new.id IN (1, 1000, 30000)) EXECUTE FUNCTION look();
+            INSERT INTO item SELECT generate_series(1, 30000)""")
+        _, (early,), (late,) = self.rows("TABLE seen")
+        self.assertLess(late - early, 100 * 1024)
 
     def test_many_calls_in_one_statement(self):
         self.fill(100)
@@ -108,6 +150,10 @@ HUNGRY_CALLS = [
     "* FROM graph_shortest_path('g', 'a', '1', '0')",
     "graph_count('g', 'n >> distinct(b / b)')",
     "graph_to_dot('g', 'b')",
+    "count(*) FROM graph_traverse('g', 'v(0).out().bfs().path()')",
+    "count(*) FROM graph_traverse('g', 'v().out().times(20).unique()')",
+    "count(*) FROM graph_traverse('g', 'v().out().times(9000).take(0)')",
+    "graph_export_json('g')",
 ]
 
 MEMOISED_QUERIES = ["b+", "(b / b) / (b / b)", "(b --><-- b){,3}", "b{2,5} & (a | b)+",
@@ -126,6 +172,32 @@ class MemoryLimit(GraphTest):
                     self.connection.execute(f"SELECT {call}")
                 self.assertEqual(open_readers(self.server, self.connection), 0)
         self.assertEqual(self.count("n(1) >> a{3}"), 1)
+
+    def test_a_document_past_the_limit(self):
+        document = ("SELECT graph_import_json('g', jsonb_build_object('V', "
+                    "jsonb_agg(jsonb_build_object('_id', i)))) FROM generate_series(1, 100000) i")
+        self.limit_memory("64kB")
+        with self.assert_sqlstate("53200"):
+            self.value(document)
+        self.limit_memory("64MB")
+        self.value(document)
+        self.assertEqual(self.count("vertex"), 100000)
+
+    def test_steps_that_grow_as_they_are_expanded(self):
+        self.write("define_step", "big", f"filter({{note: '{'x' * 100000}'}}).times(0)")
+        self.limit_memory("8MB")
+        with self.assert_sqlstate("53200"):
+            self.rows("SELECT graph_traverse('g', %s)", "v()" + ".big()" * 9000)
+
+    def test_a_large_value_deep_in_a_traversal(self):
+        def peak():
+            with open(f"/proc/{self.connection.info.backend_pid}/status") as status:
+                return int(re.search(r"VmHWM:\s*(\d+)", status.read())[1]) * 1024
+
+        before = peak()
+        self.rows("SELECT graph_traverse('g', %s)",
+                  f"v({{note: {'[' * 900}'{'x' * 200000}'{']' * 900}}})")
+        self.assertLess(peak() - before, 30 * MB)
 
     def test_the_same_answers_with_no_room_for_memos(self):
         def answers():
@@ -199,6 +271,15 @@ class LargeLoads(GraphTest):
         self.assertEqual((self.count("a"), self.count("n")), (0, 600000))
         self.assertEqual(self.rows("SELECT * FROM graph_check('g')"), [])
 
+    def test_a_refresh(self):
+        self.connection.execute(f"""
+            CREATE TABLE n AS {self.nodes(1, self.ROWS)};
+            SELECT graph_bind('g', 'n', 'n'), graph_track('g'), graph_refresh('g')""")
+        self.assert_nodes(1, self.ROWS)
+        self.connection.execute(f"DELETE FROM n WHERE v <= {self.ROWS - 10}; "
+                                "SELECT graph_refresh('g')")
+        self.assert_nodes(self.ROWS - 9, self.ROWS)
+
     def test_a_row_repeated_in_a_later_layer(self):
         rows = f"{self.nodes(1, self.ROWS)} UNION ALL SELECT lpad('7', 100, '0'), "
         for function in ("insert", "replace"):
@@ -234,6 +315,14 @@ LIMITS = {
     "field name": ("graph_add_fields('g', 'n', %s)", lambda n: "x" * n + " int", 8192, "54000"),
     "fields": ("graph_create_type('g', 'wide', %s)", fields, 1600, "54000"),
     "key": ("graph_link('g', 'a', repeat('k', %s), '1')", int, 16 * MB, "54000"),
+    "steps": ("count(*) FROM graph_traverse('g', %s)",
+              lambda n: f"v(0).out('a').times({n - 1})", 10000, "54000"),
+    "depth of a value": ("count(*) FROM graph_traverse('g', %s)",
+                         lambda n: f"v({{v: {'[' * (n - 1)}{']' * (n - 1)}}})", 1000, "54001"),
+    "step name": ("graph_define_step('g', %s, 'out()')", lambda n: "y" * n, 8192, "54000"),
+    "inferred fields": ("graph_import_json('g', %s)",
+                        lambda n: json.dumps({"V": [{f"f{i}": i} for i in range(n)]}),
+                        1600, "54000"),
 }
 
 # Far past a limit, the error must come before the work or the stack does.
@@ -243,6 +332,9 @@ EXCESSES = {
     "repetitions": ("graph_count('g', 'a' || repeat('+', 1000000))", "54001"),
     "negations": ("graph_count('g', 'n(' || repeat('not ', 1000000) || 'v = 1)')", "54001"),
     "digits": ("graph_count('g', 'n(v = 1e999999999)')", "22003"),
+    "steps": ("graph_traverse('g', 'v()' || repeat('.out()', 200000))", "54000"),
+    "times": ("graph_traverse('g', 'v().out().times(1e30)')", "54000"),
+    "brackets": ("graph_traverse('g', 'v(' || repeat('[', 1000000))", "54001"),
     "an unknown name": ("graph_count('g', repeat('x', 1000000))", "42704"),
     "fields": ("graph_create_type('g', 't', (SELECT string_agg('f' || i || ' int', ',') "
                "FROM generate_series(1, 100000) i))", "54000"),
@@ -440,6 +532,14 @@ class Doubling(GraphTest):
                 with self.subTest(shape):
                     query = at_the_top("a", lambda d: re.sub(r"\bd\b", f"({d})", shape))
                     self.check_pairs(self.base, query, at_the_top(A, step))
+
+    def test_named_steps(self):
+        """They are unfolded, so the limit has to come first, even if they unfold to nothing."""
+        for lowest in ("out()", "out().times(0)"):
+            with self.subTest(lowest), self.assert_sqlstate("54000"):
+                self.write("define_step", "s0", lowest)
+                for level in range(1, LEVELS + 1):
+                    self.write("define_step", f"s{level}", f".s{level - 1}()" * 2)
 
     def test_weighted_paths(self):
         path = "SELECT cost FROM graph_shortest_path(%s, 'top', 0, 3, weight => 'w')"

@@ -168,7 +168,8 @@ class Refreshing(DatabaseTest):
                                whole text COLLATE "POSIX" REFERENCES part (code));
             INSERT INTO part VALUES (1, 'a', NULL), (2, 'b', 'a');
             SELECT graph_from_tables('p', 'part')""")
-        self.assertEqual(self.rows("SELECT * FROM graph_find_pairs('p', 'part_whole')"), [("2", "1")])
+        self.assertEqual(self.rows("SELECT * FROM graph_find_pairs('p', 'part_whole')"),
+                         [("2", "1")])
 
     def test_dropping_the_extension_leaves_no_trigger(self):
         self.connection.execute("""

@@ -114,6 +114,58 @@ def run_changes(case, text):
     return bool(made)
 
 
+TRAVERSALS = [
+    'g.v().run();', 'v(1, "2", [\'3\', $key], $keys).out().in("a").both(["a", "c"]).unique()',
+    'v({_type: "n", "b": true, j: [2, "x"], m: 2.5}).out({_label: "a", w: 4, t: null}).path()',
+    'v($like).as("x").out("a").as(1).in().except("x").merge("x", 1).back(1).property("t")',
+    'v(1).filter(i >= 1 and t like "é%") // note\n.filter("_id in ($keys) or m < 2").filter($like)',
+    'v(2).follow("a+ - peer").start().out("a").all().end().times(3).take(7)',
+    'v(3).start().both("a").filter({b: false}).bfs().start().in().all().every().take($key)',
+    'v(4).twice().`twice`().times(2).out("c").in().unique().property("_id")',
+]
+
+
+def run_traversal(case, text):
+    """A traversal can have more rows than time allows, or a long search for few of them."""
+    def first_rows(text):
+        return attempt(case, "SELECT * FROM graph_traverse(%s, %s, %s) LIMIT 200", view, text,
+                       '{"key": 5, "keys": [6, 7], "like": {"b": false}}',
+                       refusals=(*REFUSALS, "57014"))
+
+    view = case.value("SELECT graph_define_step('g', 'twice', 'out(\"a\").times(2)')")
+    attempt(case, "SELECT graph_define_step('g', 'other', %s)", text.partition(").")[2])
+    case.connection.execute("SET LOCAL statement_timeout = '1s'")
+    rows = first_rows(text)
+    case.connection.execute("SET LOCAL graphq.enable_rewrite = off")
+    if rows is not None and (plain := first_rows(text)) is not None:
+        case.assertEqual(rows, plain)
+    return rows is not None
+
+
+DOCUMENTS = [
+    '{"V": [{}, {"_id": 1, "x": 1, "y": "a"}, {"_id": "b", "x": 1.5, "y": [null], "z": true}], '
+    '"E": [{"_out": 1, "_in": "b", "_out_type": "vertex", "_id": 7}, {"_out": "b", "_in": "b"}]}',
+    '{"V": [{"_type": "n", "_id": 2, "t": null, "d": "2021-03-04", "r": 0.5, "__id": {"k": 1}}, '
+    '{"_type": "k", "_id": 11}], '
+    '"E": [{"_label": "a", "_out": 2, "_in": 3, "w": 9}, {"_label": "c", "_out": 2, "_in": 11}]}',
+    '{"schema": [{"name": "p", "kind": "type", "fields": "_id int, u uuid, j jsonb"}, '
+    '{"name": "r", "kind": "relation", "source_type": "p", "target_type": "n"}, '
+    '{"name": "d", "kind": "definition", "definition": "r / a"}, '
+    '{"name": "s", "kind": "step", "definition": "out(\'r\')"}], '
+    '"V": [{"_type": "p", "_id": "", "__id": 3, "j": null}]}',
+]
+
+
+def run_document(case, text):
+    """What was imported exports, and imports again to an equal graph."""
+    if made := attempt(case, "SELECT graph_import_json('g@small', %s)", text):
+        copy = case.value("SELECT graph_import_json(graph_create('copy'), graph_export_json(%s))",
+                          *made[0])
+        case.assertEqual(case.rows("SELECT * FROM graph_diff(%s, %s)", *made[0], copy), [])
+        case.assertEqual(case.rows("SELECT * FROM graph_check('copy')"), [])
+    return bool(made)
+
+
 CRC_TABLE = [functools.reduce(lambda crc, _: crc >> 1 ^ (0x82F63B78 if crc & 1 else 0), range(8), i)
              for i in range(256)]
 
@@ -179,5 +231,7 @@ TARGETS = {
     "binary": Target([b"\1" + query.encode() for query in QUERIES], mutate_bytes, run_binary, 500),
     "field_list": Target(FIELD_LISTS, mutate_text, run_field_list, 400),
     "changes": Target(CHANGES, mutate_json, run_changes, 300),
+    "traversal": Target(TRAVERSALS, mutate_text, run_traversal, 800),
+    "document": Target(DOCUMENTS, mutate_json, run_document, 300),
     "layer": Target(stored_chunks, mutate_chunk, run_chunk, 200),
 }

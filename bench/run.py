@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from bench import (data, history, loading, paths, pushdown, queries, repetition, tracking,
+from bench import (data, history, loading, lubm, paths, pushdown, queries, repetition, tracking,
                    traversals)
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
@@ -13,7 +13,7 @@ from tools.installation import temporary_installation
 from tools.server import Server
 
 SECTIONS = ["traversal", "pairs", "point", "web-hop", "repetition", "pushdown", "paths",
-            "steps", "load", "history", "tracking", "scale"]
+            "steps", "lubm", "load", "history", "tracking", "scale"]
 
 
 def run(server: Server, chosen: list[str]) -> None:
@@ -39,6 +39,8 @@ def run(server: Server, chosen: list[str]) -> None:
         paths.measure(server, report)
     if "steps" in chosen:
         traversals.measure(server, report)
+    if "lubm" in chosen:
+        lubm.measure(server, report)
     if {"load", "history", "tracking"} & set(chosen):
         with loading.scratch_database(server) as connection:
             loading.measure(server, report, connection)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 import psycopg
@@ -121,6 +122,13 @@ class Server:
         if result.returncode:
             raise RuntimeError(f"{program} failed:\n{result.stdout}{result.stderr}")
         return str(result.stdout)
+
+    def readable_file(self, name: str, contents: bytes) -> Path:
+        """Writes a file where the server may read it."""
+        path = self.directory / name
+        path.write_bytes(contents)
+        path.chmod(0o644)
+        return path
 
     def psql_command(self, *arguments: str) -> list[str]:
         """A psql to run as the present user, in environment(), that stops at an error."""

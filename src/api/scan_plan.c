@@ -33,12 +33,14 @@ PG_FUNCTION_INFO_V1(graph_rows_support);
 
 extern const RowMethods graph_find_methods, graph_find_pairs_methods, graph_find_rows_methods,
 	graph_edges_methods, graph_all_shortest_paths_methods, graph_log_methods,
-	graph_traverse_methods;
+	graph_traverse_methods, graph_export_ntriples_methods, graph_sparql_methods,
+	graph_sparql_table_methods;
 
 const RowMethods *const scanned_functions[] = {
-	&graph_find_methods,	 &graph_find_pairs_methods,			&graph_find_rows_methods,
-	&graph_edges_methods,	 &graph_all_shortest_paths_methods, &graph_log_methods,
-	&graph_traverse_methods,
+	&graph_find_methods,		 &graph_find_pairs_methods,			&graph_find_rows_methods,
+	&graph_edges_methods,		 &graph_all_shortest_paths_methods, &graph_log_methods,
+	&graph_traverse_methods,	 &graph_export_ntriples_methods,	&graph_sparql_methods,
+	&graph_sparql_table_methods,
 };
 
 bool graphq_enable_scan = true;

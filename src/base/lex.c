@@ -62,26 +62,36 @@ lex_word(Lexer *lexer)
 	return pnstrdup(start, lexer->at - start);
 }
 
-/* Reads the four digits that follow \u. */
-static pg_wchar
-read_code_unit(Lexer *lexer, const char *escape)
+/* False if there are fewer than so many hexadecimal digits */
+bool
+lex_hex(Lexer *lexer, int digits, pg_wchar *value)
 {
-	pg_wchar unit = 0;
-
-	for (int i = 0; i < 4; i++)
+	*value = 0;
+	for (int i = 0; i < digits; i++)
 	{
 		int c = lex_peek(lexer, 0);
 
 		if (lex_is_digit(c))
-			unit = unit * 16 + (c - '0');
+			*value = *value * 16 + (c - '0');
 		else if (c >= 'a' && c <= 'f')
-			unit = unit * 16 + (c - 'a' + 10);
+			*value = *value * 16 + (c - 'a' + 10);
 		else if (c >= 'A' && c <= 'F')
-			unit = unit * 16 + (c - 'A' + 10);
+			*value = *value * 16 + (c - 'A' + 10);
 		else
-			lex_error(lexer, escape, "four hexadecimal digits after \\u", NULL);
+			return false;
 		lexer->at++;
 	}
+	return true;
+}
+
+/* Reads the four digits that follow \u. */
+static pg_wchar
+read_code_unit(Lexer *lexer, const char *escape)
+{
+	pg_wchar unit;
+
+	if (!lex_hex(lexer, 4, &unit))
+		lex_error(lexer, escape, "four hexadecimal digits after \\u", NULL);
 	return unit;
 }
 
@@ -207,12 +217,23 @@ lex_at_number(const Lexer *lexer)
 	return lex_is_digit(lex_peek(lexer, ahead));
 }
 
+/* The length of the "e" and sign of an exponent that starts so far ahead, or 0 */
+static int
+exponent_mark(const Lexer *lexer, int ahead)
+{
+	int length = is_sign(lex_peek(lexer, ahead + 1)) ? 2 : 1;
+
+	if (lex_peek(lexer, ahead) != 'e' && lex_peek(lexer, ahead) != 'E')
+		return 0;
+	return lex_is_digit(lex_peek(lexer, ahead + length)) ? length : 0;
+}
+
 /*
- * Reads the number that lex_at_number() saw, and returns its canonical
- * spelling. A point with no digit after it is left for the language to read.
+ * Reads the number that lex_at_number() saw. A point with neither a digit nor
+ * an exponent after it is left for the language to read.
  */
-char *
-lex_number(Lexer *lexer)
+Text
+lex_number_as_written(Lexer *lexer)
 {
 	const char *start = lexer->at;
 
@@ -220,12 +241,20 @@ lex_number(Lexer *lexer)
 		lexer->at++;
 	skip_digits_after(lexer, 0);
 	if (lex_peek(lexer, 0) == '.')
-		skip_digits_after(lexer, 1);
-	if (lex_peek(lexer, 0) == 'e' || lex_peek(lexer, 0) == 'E')
-		skip_digits_after(lexer, is_sign(lex_peek(lexer, 1)) ? 2 : 1);
+		lexer->at += lex_is_digit(lex_peek(lexer, 1)) || exponent_mark(lexer, 1) > 0;
+	skip_digits_after(lexer, 0);
+	skip_digits_after(lexer, exponent_mark(lexer, 0));
+	return (Text){start, (uint32) (lexer->at - start)};
+}
+
+/* The same, but returns its canonical spelling. */
+char *
+lex_number(Lexer *lexer)
+{
+	Text number = lex_number_as_written(lexer);
 
 	if (lex_is_word_part(lex_peek(lexer, 0)))
-		lex_error(lexer, start, "a number with no letter after it",
+		lex_error(lexer, number.data, "a number with no letter after it",
 				  "Text that starts with a digit needs quotes.");
-	return decimal_canonical_text((Text){start, (uint32) (lexer->at - start)});
+	return decimal_canonical_text(number);
 }

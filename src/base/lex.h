@@ -14,6 +14,8 @@
 /* What lex_peek() finds past the last byte */
 #define LEX_END (-1)
 
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+
 typedef struct Lexer
 {
 	const char *language; /* for messages, as in "graph query" */
@@ -30,16 +32,34 @@ lex_begin(const char *language, const char *source, size_t length)
 }
 
 static inline bool
+lex_is_one_of(int c, const char *characters)
+{
+	return c > 0 && strchr(characters, c) != NULL;
+}
+
+static inline bool
 lex_is_digit(int c)
 {
 	return c >= '0' && c <= '9';
+}
+
+static inline bool
+lex_is_letter(int c)
+{
+	return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
+static inline bool
+lex_is_letter_or_digit(int c)
+{
+	return lex_is_letter(c) || lex_is_digit(c);
 }
 
 /* As in SQL, every character outside ASCII counts as a letter. */
 static inline bool
 lex_is_word_start(int c)
 {
-	return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || c >= 0x80;
+	return lex_is_letter(c) || c == '_' || c >= 0x80;
 }
 
 static inline bool
@@ -90,6 +110,8 @@ extern char *lex_string(Lexer *lexer);
 extern char *lex_number(Lexer *lexer);
 
 extern bool lex_at_number(const Lexer *lexer);
+extern Text lex_number_as_written(Lexer *lexer);
+extern bool lex_hex(Lexer *lexer, int digits, pg_wchar *value);
 
 /* "where" points into the source. The hint may be NULL. */
 extern char *lex_location(const Lexer *lexer, const char *where);

@@ -30,6 +30,19 @@ text_equal(Text a, Text b)
 	return a.length == b.length && memcmp(a.data, b.data, a.length) == 0;
 }
 
+static inline bool
+text_has_prefix(Text text, const char *start)
+{
+	return text.length >= strlen(start) && memcmp(text.data, start, strlen(start)) == 0;
+}
+
+/* All but so many of the first bytes */
+static inline Text
+text_after(Text text, uint32 skipped)
+{
+	return (Text){text.data + skipped, text.length - skipped};
+}
+
 /* Orders byte by byte. */
 static inline int
 text_compare(Text a, Text b)

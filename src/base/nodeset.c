@@ -187,6 +187,14 @@ select_nodes(Budget *budget, NodeSet array, NodeSet other, bool wanted)
 	NodeId *out;
 	NodeSet result = nodeset_new_array(budget, array.count + KERNEL_SLACK, &out);
 
+	/* Nodes that were loaded together lie together, so only a stretch of a long array matters. */
+	if (nodeset_is_array(other) && array.count > SEARCH_RATIO && other.count / 2 >= array.count)
+	{
+		uint32 from = nodes_lower_bound(other.nodes, other.count, array.nodes[0]);
+		uint32 to = nodes_lower_bound(other.nodes, other.count, array.nodes[array.count - 1] + 1);
+
+		other = nodeset_borrow(other.nodes + from, to - from);
+	}
 	if (other.words > 0)
 		result.count = kernels->select(out, array.nodes, array.count, other.bits, wanted);
 	else if (other.count / SEARCH_RATIO >= array.count)

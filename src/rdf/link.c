@@ -10,8 +10,8 @@
 #include "engine/related.h"
 #include "rdf/link.h"
 
-/* Looking for a node in each layer's row costs about as much as merging this many. */
-#define NODES_PER_SEARCH 32
+/* Searching a long row for one node costs about as much as going through this many. */
+#define NODES_PER_SEARCH 16
 
 static GraphPlan *plan_of_path(Triples *triples, const PropertyPath *path);
 
@@ -107,7 +107,7 @@ link_of_plan(Triples *triples, GraphPlan *plan)
 {
 	Link *link = palloc(sizeof(Link));
 
-	*link = (Link){triples, plan, .last_tested = NO_TERM};
+	*link = (Link){triples, plan, .last_tested = NO_TERM, .narrowed_from = NO_TERM};
 	return link;
 }
 
@@ -174,6 +174,36 @@ stored_row_size(Adjacency *edges, NodeId from)
 	return size;
 }
 
+/* One row, such as a class's members, often meets many small sets. A bitset then spares the
+ * searches. */
+static bool
+has_bits(Link *link, bool backward, TermId from, uint32 candidates)
+{
+	Retriever *retriever = link->retrievers[backward];
+	uint64 saved;
+	NodeSet row;
+
+	if (link->narrowed_from != from || link->narrowed_backward != backward)
+	{
+		nodeset_replace(&link->narrowed_bits, EMPTY_SET);
+		link->narrowed_from = from;
+		link->narrowed_backward = backward;
+		link->narrowed_searches = 0;
+	}
+	if (!nodeset_is_array(link->narrowed_bits))
+		return true;
+	saved = link->narrowed_searches * NODES_PER_SEARCH;
+	link->narrowed_searches += Min(candidates, NODES_PER_SEARCH);
+	if (saved < universe_words(retriever->to_universe) ||
+		saved < stored_row_size(retriever->plain_edges, from) ||
+		!engine_has_room(retriever->engine))
+		return false;
+	row = retriever_row(retriever, from, false);
+	link->narrowed_bits = nodeset_as_bitset(retriever->budget, row, retriever->to_universe);
+	nodeset_release(row);
+	return true;
+}
+
 NodeSet
 link_narrow(Link *link, bool backward, TermId from, NodeSet candidates)
 {
@@ -182,14 +212,15 @@ link_narrow(Link *link, bool backward, TermId from, NodeSet candidates)
 	NodeSet passed;
 	NodeId *out;
 
-	if (edges == NULL || (candidates.count > 1 &&
-						  (edges->run_count == 1 ||
-						   stored_row_size(edges, from) / NODES_PER_SEARCH < candidates.count)))
+	if (edges == NULL)
 		return retriever_narrow(retriever, from, candidates);
-	if (candidates.count == 1)
-		return adjacency_contains(edges, from, nodeset_first(candidates))
-				   ? nodeset_retain(candidates)
-				   : EMPTY_SET;
+	if (has_bits(link, backward, from, candidates.count))
+		return nodeset_intersect(retriever->budget, candidates, link->narrowed_bits);
+	if (edges->run_count == 1 ||
+		stored_row_size(edges, from) < (uint64) candidates.count * NODES_PER_SEARCH)
+		return retriever_narrow(retriever, from, candidates);
+
+	/* A long row in several layers is not worth merging for a few nodes. */
 	passed = nodeset_new_array(retriever->budget, candidates.count, &out);
 	nodeset_foreach (each, candidates)
 		if (adjacency_contains(edges, from, each.node))

@@ -19,6 +19,12 @@ typedef struct Link
 	bool leads_from_any_term;
 
 	TermId last_tested;
+
+	/* The row that was last intersected with: how often it was searched, and then its bitset */
+	TermId narrowed_from;
+	bool narrowed_backward;
+	uint64 narrowed_searches;
+	NodeSet narrowed_bits;
 } Link;
 
 extern Link *link_open(Triples *triples, const PropertyPath *path, bool has_constant_end);

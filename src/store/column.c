@@ -44,14 +44,15 @@ find_position(ColumnRun *run, const RowId *ids, RowId row)
 
 	if (ids == NULL)
 	{
-		run->recent = (uint32) (row - run->reader.info->first);
+		run->reader.recent = (uint32) (row - run->reader.info->first);
 		return true;
 	}
-	if (run->recent + 1 < count && ids[run->recent] < row && ids[run->recent + 1] >= row)
-		return ids[run->recent + 1] == row && ++run->recent > 0;
+	if (run->reader.recent + 1 < count && ids[run->reader.recent] < row &&
+		ids[run->reader.recent + 1] >= row)
+		return ids[run->reader.recent + 1] == row && ++run->reader.recent > 0;
 	for (; count > 1; count -= count / 2)
 		low += ids[low + count / 2] <= row ? count / 2 : 0;
-	run->recent = low;
+	run->reader.recent = low;
 	return ids[low] == row;
 }
 
@@ -68,7 +69,7 @@ column_get_in_lowest(Column *column, RowId row, int layers)
 			continue;
 		block = column_block(run->reader.info, run->reader.data);
 		if (find_position(run, block.ids, row))
-			return column_block_value(&block, run->recent);
+			return column_block_value(&block, run->reader.recent);
 	}
 	return NULL_VALUE;
 }

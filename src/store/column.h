@@ -11,7 +11,6 @@ typedef struct ColumnRun
 {
 	Reader reader;
 	int layer;
-	uint32 recent; /* the position last found, since rows are mostly asked for in order */
 } ColumnRun;
 
 typedef struct Column

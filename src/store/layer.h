@@ -13,6 +13,9 @@
 
 #include "store/records.h"
 
+/* So many rows from the last one found are searched before the whole block is. */
+#define NEARBY_ROWS 16
+
 typedef struct Section
 {
 	struct Layer *layer;
@@ -70,6 +73,7 @@ typedef struct Reader
 	const Graph *graph;
 	const BlockInfo *info;
 	const char *data;
+	uint32 recent; /* the position last found, since rows are often asked for in order */
 } Reader;
 
 static inline Reader
@@ -95,6 +99,9 @@ reader_seek(Reader *reader, RowId row)
 static inline bool
 reader_find_node(Reader *reader, NodeId node, uint32 *position)
 {
+	const NodeId *nodes;
+	uint32 from;
+
 	if (!reader_seek(reader, node))
 		return false;
 	if (block_is_dense(reader->info))
@@ -102,8 +109,15 @@ reader_find_node(Reader *reader, NodeId node, uint32 *position)
 		*position = node - (NodeId) reader->info->first;
 		return true;
 	}
-	*position = nodes_lower_bound((const NodeId *) reader->data, reader->info->rows, node);
-	return ((const NodeId *) reader->data)[*position] == node;
+	nodes = (const NodeId *) reader->data;
+	from = reader->recent;
+	if (from + NEARBY_ROWS <= reader->info->rows &&
+		node - nodes[from] <= nodes[from + NEARBY_ROWS - 1] - nodes[from])
+		*position = from + nodes_lower_bound(nodes + from, NEARBY_ROWS, node);
+	else
+		*position = nodes_lower_bound(nodes, reader->info->rows, node);
+	reader->recent = *position;
+	return nodes[*position] == node;
 }
 
 #endif

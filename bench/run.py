@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from bench import (data, history, loading, lubm, paths, pushdown, queries, repetition, tracking,
-                   traversals)
+from bench import (data, engines, history, loading, lubm, paths, pushdown, queries, repetition,
+                   tracking, traversals)
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
 from bench.workloads import WORKLOADS
@@ -13,7 +13,7 @@ from tools.installation import temporary_installation
 from tools.server import Server
 
 SECTIONS = ["traversal", "pairs", "point", "web-hop", "repetition", "pushdown", "paths",
-            "steps", "lubm", "load", "history", "tracking", "scale"]
+            "steps", "engines", "lubm", "load", "history", "tracking", "scale"]
 
 
 def run(server: Server, chosen: list[str]) -> None:
@@ -39,6 +39,8 @@ def run(server: Server, chosen: list[str]) -> None:
         paths.measure(server, report)
     if "steps" in chosen:
         traversals.measure(server, report)
+    if "engines" in chosen:
+        engines.measure(server, report)
     if "lubm" in chosen:
         lubm.measure(server, report)
     if {"load", "history", "tracking"} & set(chosen):

@@ -26,6 +26,10 @@ OUTPUT = BUILD / "test"
 SANITIZE = bool(os.environ.get("SANITIZE"))
 WORKERS = 2
 
+# The cases that are run again on each other engine: all that ask queries and show no plan
+QUERY_CASES = "compose conditions definitions errors queries shapes"
+OTHER_ENGINES = ["sql", "bytecode"]
+
 # The timeout is only there to end a hang.
 SETTINGS = {"fsync": "off", "statement_timeout": "120s"}
 
@@ -34,18 +38,20 @@ def is_selected(name):
     return not sys.argv[1:] or any(word in name for word in sys.argv[1:])
 
 
-def run_installcheck(server, suite, pattern):
+def run_installcheck(server, suite, pattern, engine=None):
     """Runs the regress or the isolation cases, through the Makefile's own rule."""
     names = [path.stem for path in sorted(CHECKOUT.glob(pattern))
-             if is_selected(f"{suite}.{path.stem}")]
+             if is_selected(f"{suite}.{path.stem}")
+             and (engine is None or path.stem in QUERY_CASES.split())]
     if not names:
         return Counter()
     cases = {"REGRESS": "", "ISOLATION": "", suite.upper(): " ".join(names)}
     command = make_command("installcheck", *(f"{name}={value}" for name, value in cases.items()),
-                           f"EXTRA_REGRESS_OPTS=--outputdir=build/test/{suite}")
-    result = subprocess.run(command, env=server.environment(), text=True,
+                           f"EXTRA_REGRESS_OPTS=--outputdir=build/test/{engine or suite}")
+    options = {"PGOPTIONS": f"-c graphq.engine={engine}"} if engine else {}
+    result = subprocess.run(command, env=server.environment() | options, text=True,
                             stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    print(result.stdout, flush=True)
+    print(*options.values(), result.stdout, flush=True)
     passed = len(re.findall(r"^test \S+ +\.\.\. ok ", result.stdout, re.MULTILINE))
     return Counter(passed=passed, failed=max(len(names) - passed, int(result.returncode != 0)))
 
@@ -147,6 +153,8 @@ def main():
         servers = [stack.enter_context(kind(installation, f"server{number}", SETTINGS))
                    for number in range(min(WORKERS, len(classes)) or 1)]
         totals = run_installcheck(servers[0], "regress", "sql/*.sql")
+        for engine in OTHER_ENGINES:
+            totals += run_installcheck(servers[0], "regress", "sql/*.sql", engine)
         totals += run_installcheck(servers[0], "isolation", "test/specs/*.spec")
         totals += run_python(servers, classes)
         for server in servers:

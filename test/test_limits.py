@@ -54,6 +54,7 @@ REPEATED_CALLS = [
     ("* FROM graph_edges('g', 'a') LIMIT 1", None),
     ("* FROM graph_explain('g', 'n(1) >> b', run => true)", None),
     ("graph_to_dot('g', 'n(1) / a')", None),
+    ("graph_to_sql('g', 'n(1) >> a+')", None),
     ("* FROM graph_schema('g')", None),
     ("graph_link('g', 'a', 1, 2)", None),
     ("* FROM graph_traverse('g', 'v(' || i || ').out().out().unique().take(3)')", None),

@@ -43,6 +43,7 @@ CALLS = {
         "graph_edges('vault', 'hides')",
         "graph_explain('vault', 'twice')",
         "graph_to_dot('vault', 'hides')",
+        "graph_to_sql('vault', 'hides')",
         "graph_view('vault')",
         "graph_view('vault@1')",
         "graph_as_of('vault', now())",

@@ -24,7 +24,10 @@ SETTINGS = {
     "graphq.enable_scan": ["on", "on", "off"],
     "graphq.enable_rewrite": ["on", "on", "off"],
     "graphq.enable_memo": ["on", "on", "on", "off"],
+    "graphq.enable_sharing": ["on", "on", "on", "off"],
 }
+OTHER_ENGINES = ["sql", "bytecode"]
+MOST_NODES_FOR_OTHER_ENGINES = 120  # of a type, since they work on whole relations
 BUDGET = 150_000  # of rows that the evaluator handles for one query
 
 
@@ -139,6 +142,9 @@ class RandomQueries(DatabaseTest):
     def check_query(self, tree, variables, signature, answer):
         text = self.printer.query(tree)
         settings = {name: self.rng.choice(values) for name, values in SETTINGS.items()}
+        is_small = all(len(self.graph.rows[name]) <= MOST_NODES_FOR_OTHER_ENGINES
+                       for name in self.graph.types())
+        settings["graphq.engine"] = self.rng.choice(["retriever"] * 4 + OTHER_ENGINES * is_small)
         with explained(f"query: {text}\nvars: {json.dumps(variables)}\nsettings: {settings}"):
             self.connection.execute("; ".join(f"SET {n} = {v}" for n, v in settings.items()))
             self.query = self.rng.choice([text, *self.check_round_trips(tree, text)])
@@ -148,6 +154,8 @@ class RandomQueries(DatabaseTest):
             else:
                 self.assert_same_rows(self.read("graph_find_pairs"), answer)
             self.assertEqual(self.read("graph_count"), [(len(answer),)])
+            if settings["graphq.engine"] == "sql":
+                self.assert_same_rows(self.rows(self.read("graph_to_sql")[0][0]), answer)
             if len(signature) == 2 and signature[0] == signature[1]:
                 self.check_paths(signature[0], answer)
             self.check_bound_ends(signature, answer)

@@ -22,6 +22,7 @@ clang_tidy() {
 
 check clang-format --dry-run --Werror "${sources[@]}" src/*/*.h
 check clang_tidy
+check /usr/bin/python3 -m tools.includes
 check flake8 bench test tools
 check mypy --strict --cache-dir=build/mypy bench tools
 check shellcheck .ci/run tools/*.sh bench/peers/install.sh

@@ -135,3 +135,13 @@ arg_query(FunctionCallInfo fcinfo, int ref, int vars, Expected expected)
 {
 	return arg_query_with(planner_create(arg_view(fcinfo, ref)), fcinfo, ref + 1, vars, expected);
 }
+
+/* The same, in the hands of the chosen engine. The variables follow the query. */
+OpenQuery
+arg_query_to_answer(FunctionCallInfo fcinfo, int ref, Expected expected)
+{
+	OpenQuery query = arg_query(fcinfo, ref, ref + 2, expected);
+
+	query.answer = answer_open(engine_chosen(query.plan), query.engine, query.plan);
+	return query;
+}

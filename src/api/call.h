@@ -7,7 +7,7 @@
 
 #include "fmgr.h"
 
-#include "engine/engine.h"
+#include "engine/answer.h"
 #include "plan/bind.h"
 
 /* A call's memory context, which holds its views and so must not outlast it */
@@ -23,6 +23,7 @@ typedef struct OpenQuery
 	View *view;
 	Engine *engine;
 	GraphPlan *plan;
+	Answer *answer; /* for the functions that graphq.engine applies to */
 } OpenQuery;
 
 extern Call call_begin(void);
@@ -40,5 +41,6 @@ extern View *arg_view(FunctionCallInfo fcinfo, int position);
 extern OpenQuery arg_query_with(Planner *planner, FunctionCallInfo fcinfo, int query, int vars,
 								Expected expected);
 extern OpenQuery arg_query(FunctionCallInfo fcinfo, int ref, int vars, Expected expected);
+extern OpenQuery arg_query_to_answer(FunctionCallInfo fcinfo, int ref, Expected expected);
 
 #endif

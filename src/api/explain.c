@@ -1,13 +1,13 @@
 /*
  * explain.c
- *		graph_explain(): a query's plan, and what running it took.
+ *		The SQL functions that show how a query would be run.
  */
 #include "postgres.h"
 
 #include "api/rows.h"
-#include "engine/explain.h"
-#include "engine/pairs.h"
-#include "engine/selector.h"
+#include "engine/sql_text.h"
+
+PG_FUNCTION_INFO_V1(graph_to_sql);
 
 static void
 run_to_the_end(const OpenQuery *query)
@@ -16,10 +16,10 @@ run_to_the_end(const OpenQuery *query)
 
 	if (plan_is_set(query->plan))
 	{
-		nodeset_release(selector_members(selector_of(query->engine, query->plan)));
+		nodeset_release(answer_nodes(query->answer, UNBOUND));
 		return;
 	}
-	stream = pairs_open(query->engine, query->plan, UNBOUND, UNBOUND);
+	stream = answer_pairs(query->answer, UNBOUND, UNBOUND);
 	while (nodeset_next(&stream.starts))
 		pairs_fetch_row(&stream);
 	pairs_close(&stream);
@@ -28,12 +28,28 @@ run_to_the_end(const OpenQuery *query)
 static void
 explain(RowSource *self, FunctionCallInfo fcinfo)
 {
-	OpenQuery query = arg_query(fcinfo, 0, 2, EXPECT_ANYTHING);
+	OpenQuery query = arg_query_to_answer(fcinfo, 0, EXPECT_ANYTHING);
 	bool runs = !PG_ARGISNULL(3) && PG_GETARG_BOOL(3);
 
 	if (runs)
 		run_to_the_end(&query);
-	rows_store_lines(self, explain_plan(query.engine, query.plan, runs));
+	rows_store_lines(self, query.answer->methods->explain(query.answer, runs));
 }
 
 STORED_ROW_FUNCTION(graph_explain, 2, explain);
+
+Datum
+graph_to_sql(PG_FUNCTION_ARGS)
+{
+	OpenQuery query;
+	Planner *planner;
+	Call call;
+
+	if (args_lack_any(fcinfo, 2))
+		PG_RETURN_NULL();
+	call = call_begin();
+	query = arg_query(fcinfo, 0, 2, EXPECT_ANYTHING);
+	planner = query.engine->planner;
+	return call_end_with_string(
+		call, plan_to_sql(planner, plan_derive(planner, query.plan, &sql_engine)));
+}

@@ -5,9 +5,7 @@
 #include "postgres.h"
 
 #include "api/find.h"
-#include "engine/pairs.h"
 #include "engine/related.h"
-#include "engine/selector.h"
 
 PG_FUNCTION_INFO_V1(graph_count);
 PG_FUNCTION_INFO_V1(graph_related);
@@ -38,9 +36,7 @@ find_bound(NodeTable *nodes, const KeyList *list)
 void
 node_rows_open(RowSource *self, FunctionCallInfo fcinfo)
 {
-	int ref = self->methods->first_required;
-
-	self->query = arg_query(fcinfo, ref, ref + 2, EXPECT_NODES);
+	self->query = arg_query_to_answer(fcinfo, self->methods->first_required, EXPECT_NODES);
 	((NodeRows *) self)->contents = contents_open(self->query.view, self->query.plan->source);
 }
 
@@ -48,12 +44,10 @@ void
 node_rows_start(RowSource *self, const KeyList *bounds)
 {
 	NodeRows *rows = (NodeRows *) self;
-	Selector *selector = selector_of(self->query.engine, self->query.plan);
-	Bound bound = find_bound(selector->nodes, &bounds[0]);
+	Bound bound = find_bound(rows->contents->source, &bounds[0]);
 
 	nodeset_replace(&rows->nodes.set, EMPTY_SET);
-	rows->nodes = nodeset_iterate(bound.is_set ? selector_filter(selector, bound.nodes)
-											   : selector_members(selector));
+	rows->nodes = nodeset_iterate(answer_nodes(self->query.answer, bound));
 	nodeset_release(bound.nodes);
 	if (!self->wants_any)
 	{
@@ -96,7 +90,7 @@ open_ends(PairRows *rows)
 static void
 open_pairs(RowSource *self, FunctionCallInfo fcinfo)
 {
-	self->query = arg_query(fcinfo, 0, 2, EXPECT_PAIRS);
+	self->query = arg_query_to_answer(fcinfo, 0, EXPECT_PAIRS);
 	open_ends((PairRows *) self);
 }
 
@@ -110,6 +104,7 @@ open_edges(RowSource *self, FunctionCallInfo fcinfo)
 
 	self->query = (OpenQuery){view, engine_create(planner),
 							  plan_make(planner, (GraphPlan){PLAN_EDGES, .entity = relation})};
+	self->query.answer = answer_open(&retriever_engine, self->query.engine, self->query.plan);
 	((PairRows *) self)->edges = contents_open(view, relation);
 	open_ends((PairRows *) self);
 }
@@ -124,7 +119,7 @@ start_pairs(RowSource *self, const KeyList *bounds)
 	pairs_close(&rows->stream);
 	rows->ends = nodeset_iterate(EMPTY_SET);
 	rows->claimed_up_to = 0;
-	rows->stream = pairs_open(self->query.engine, self->query.plan, sources, targets);
+	rows->stream = answer_pairs(self->query.answer, sources, targets);
 	nodeset_release(sources.nodes);
 	nodeset_release(targets.nodes);
 }
@@ -199,16 +194,13 @@ ROW_FUNCTION(graph_edges, sizeof(PairRows), 0, 2, open_edges, start_pairs, advan
 Datum
 graph_count(PG_FUNCTION_ARGS)
 {
-	OpenQuery query;
 	uint64 count;
 	Call call;
 
 	if (args_lack_any(fcinfo, 2))
 		PG_RETURN_NULL();
 	call = call_begin();
-	query = arg_query(fcinfo, 0, 2, EXPECT_ANYTHING);
-	count = plan_is_set(query.plan) ? selector_members(selector_of(query.engine, query.plan)).count
-									: pairs_count(query.engine, query.plan);
+	count = answer_count(arg_query_to_answer(fcinfo, 0, EXPECT_ANYTHING).answer);
 	call_end(call);
 	PG_RETURN_INT64((int64) count);
 }

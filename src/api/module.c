@@ -8,7 +8,7 @@
 #include "utils/guc.h"
 
 #include "api/scan.h"
-#include "engine/engine.h"
+#include "engine/answer.h"
 #include "store/cache.h"
 
 PG_MODULE_MAGIC;
@@ -53,6 +53,10 @@ _PG_init(void)
 	define_switch("graphq.use_cache",
 				  "Reads layers from the shared cache, not from the tables alone.",
 				  &graphq_use_cache, 0);
+	DefineCustomEnumVariable("graphq.engine",
+							 "Sets the engine that finds and counts nodes and pairs.", NULL,
+							 &graphq_engine, graphq_engine, engine_choices(), PGC_USERSET,
+							 GUC_EXPLAIN, NULL, NULL, NULL);
 
 	define_switch("graphq.enable_scan", "Streams the rows of reads in FROM through a custom scan.",
 				  &graphq_enable_scan, for_developers);
@@ -60,6 +64,8 @@ _PG_init(void)
 				  &graphq_enable_rewrite, for_developers);
 	define_switch("graphq.enable_memo", "Remembers what each subquery reaches from each node.",
 				  &graphq_enable_memo, for_developers);
+	define_switch("graphq.enable_sharing", "Plans and runs equal subqueries as one.",
+				  &graphq_enable_sharing, for_developers);
 	DefineCustomEnumVariable("graphq.kernels", "Sets the widest vector instructions to use.", NULL,
 							 &kernel_level, KERNELS_AUTO, kernel_levels, PGC_USERSET,
 							 for_developers, NULL, assign_kernel_level, NULL);

@@ -392,6 +392,7 @@ explain_query(GraphScan *scan, ExplainState *explain)
 {
 	List *lines = NIL;
 	MemoryContext outer;
+	const OpenQuery *query;
 	ListCell *cell;
 
 	/* Arguments that have to be computed are known only once the scan has run. */
@@ -405,8 +406,10 @@ explain_query(GraphScan *scan, ExplainState *explain)
 	if (scan->source == NULL || scan->source->query.plan == NULL)
 		return;
 	outer = MemoryContextSwitchTo(scan->source->context);
-	foreach (cell,
-			 explain_plan(scan->source->query.engine, scan->source->query.plan, explain->analyze))
+	query = &scan->source->query;
+	foreach (cell, query->answer != NULL
+					   ? query->answer->methods->explain(query->answer, explain->analyze)
+					   : explain_plan(query->engine, query->plan, explain->analyze))
 		lines = lappend(lines, unconstify(char *, string_to_server(lfirst(cell))));
 	MemoryContextSwitchTo(outer);
 

@@ -38,7 +38,8 @@ count_uses(Explainer *explainer, const GraphPlan *plan)
 			count_uses(explainer, lfirst(cell));
 }
 
-static void
+/* After a space */
+void
 describe_leaf(StringInfo out, const GraphPlan *plan)
 {
 	appendStringInfo(out, " %s%s", plan->backward ? "^" : "", plan->entity->name);

@@ -7,6 +7,7 @@
 
 #include "engine/engine.h"
 
+extern void describe_leaf(StringInfo out, const GraphPlan *plan);
 extern List *explain_plan(Engine *engine, GraphPlan *plan, bool with_counts);
 
 #endif

@@ -23,11 +23,29 @@ pairs_prefer_reverse(Planner *planner, GraphPlan *plan)
 		   estimate.targets * NARROW_END < nodes_open(planner->view, plan->target)->count;
 }
 
+static NodeSet
+retrieve_row(PairStream *stream, NodeId start)
+{
+	Retriever *retriever = stream->retriever;
+	NodeSet ends = stream->ends.nodes;
+	bool is_repeat = start == retriever->last_tested;
+
+	retriever->last_tested = start;
+	if (!stream->ends.is_set)
+		return retriever_row(retriever, start, stream->once);
+
+	/* One pair is best searched from both ends. Many from one node are best found in its row. */
+	if (ends.count != 1 || is_repeat)
+		return retriever_narrow(retriever, start, ends);
+	return nodes_are_related(retriever, start, nodeset_first(ends)) ? nodeset_retain(ends)
+																	: EMPTY_SET;
+}
+
 /* Borrows the bounds. */
 PairStream
 pairs_open(Engine *engine, GraphPlan *plan, Bound sources, Bound targets)
 {
-	PairStream stream = {0};
+	PairStream stream = {retrieve_row};
 	Bound starts;
 
 	if (sources.is_set || targets.is_set)
@@ -52,20 +70,8 @@ pairs_open(Engine *engine, GraphPlan *plan, Bound sources, Bound targets)
 void
 pairs_fetch_row(PairStream *stream)
 {
-	Retriever *retriever = stream->retriever;
-	NodeId start = stream->starts.node;
-	NodeSet ends = stream->ends.nodes;
-
 	nodeset_replace(&stream->row, EMPTY_SET);
-	if (!stream->ends.is_set)
-		stream->row = retriever_row(retriever, start, stream->once);
-	else if (ends.count != 1 || start == retriever->last_tested)
-		stream->row = retriever_narrow(retriever, start, ends);
-	else if (nodes_are_related(retriever, start, nodeset_first(ends)))
-		stream->row = nodeset_retain(ends);
-
-	/* One pair is best searched from both ends. Many from one node are best found in its row. */
-	retriever->last_tested = start;
+	stream->row = stream->find_row(stream, stream->starts.node);
 }
 
 void

@@ -18,8 +18,10 @@ typedef struct Bound
 
 typedef struct PairStream
 {
+	NodeSet (*find_row)(struct PairStream *stream, NodeId start);
 	Retriever *retriever;
-	bool is_reversed; /* the retriever goes from targets to sources */
+	struct Answer *answer; /* in its place, for another engine */
+	bool is_reversed;	   /* the retriever goes from targets to sources */
 	bool once;
 	NodeIterator starts;
 	Bound ends;

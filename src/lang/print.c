@@ -20,7 +20,7 @@ static const char *const infix_symbols[] = {
 	[QUERY_DIVERGE] = " <----> ",
 };
 
-static const char *const comparison_symbols[] = {
+const char *const comparison_symbols[] = {
 	[OPERATOR_EQ] = " = ",	[OPERATOR_NE] = " <> ", [OPERATOR_LT] = " < ",
 	[OPERATOR_LE] = " <= ", [OPERATOR_GT] = " > ",	[OPERATOR_GE] = " >= ",
 };

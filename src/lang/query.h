@@ -51,6 +51,9 @@ typedef enum Comparison
 	OPERATOR_GE,
 } Comparison;
 
+/* Each with a space on both sides. They are SQL's too. */
+extern const char *const comparison_symbols[];
+
 /* "not in", "not like" and "is not null" are a CONDITION_NOT over the plain form. */
 typedef enum ConditionKind
 {

@@ -112,7 +112,7 @@ expand_definition(Binder *binder, const Entity *definition)
 	plan = &binder->definitions[definition - binder->schema->entities];
 	if (*plan == &binder->in_progress)
 		report_cycle(definition->name);
-	if (*plan != NULL)
+	if (*plan != NULL && graphq_enable_sharing)
 		return *plan;
 
 	*plan = &binder->in_progress;

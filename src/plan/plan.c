@@ -11,6 +11,8 @@
 /* A repetition runs its child about this many times. */
 #define REPEAT_WEIGHT 4
 
+bool graphq_enable_sharing = true;
+
 typedef struct PlanEntry
 {
 	GraphPlan *plan;
@@ -119,8 +121,12 @@ plan_make(Planner *planner, GraphPlan draft)
 		return plan;
 
 	entry = planset_insert(planner->plans, &draft, &found);
-	if (found)
+	if (found && graphq_enable_sharing)
 		return entry->plan;
+
+	/* Unshared, definitions that double unfold to any size. */
+	if (found)
+		budget_require_context(planner->view->budget);
 	entry->plan = plan = palloc(sizeof(GraphPlan));
 	*plan = draft;
 	plan->id = ++planner->count;

@@ -77,8 +77,9 @@ typedef struct Planner
 	bool rewrites;
 } Planner;
 
-/* graphq.enable_rewrite */
+/* graphq.enable_rewrite and graphq.enable_sharing */
 extern bool graphq_enable_rewrite;
+extern bool graphq_enable_sharing;
 
 static inline bool
 plan_is_set(const GraphPlan *plan)

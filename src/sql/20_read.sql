@@ -100,6 +100,12 @@ CREATE FUNCTION graph_explain(ref text, query graph_query, vars jsonb DEFAULT '{
 COMMENT ON FUNCTION graph_explain(text, graph_query, jsonb, boolean)
 	IS 'the plan of a query, and with run, what each step did';
 
+CREATE FUNCTION graph_to_sql(ref text, query graph_query, vars jsonb DEFAULT '{}')
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION graph_to_sql(text, graph_query, jsonb)
+	IS 'a query as one SELECT with the same answer';
+
 CREATE FUNCTION graph_to_dot(ref text, query graph_query, vars jsonb DEFAULT '{}',
 		label text DEFAULT NULL)
 	RETURNS text

@@ -1,0 +1,260 @@
+/*
+ * sql_text.c
+ *		A plan as one SELECT of common table expressions.
+ *
+ * Each distinct subquery is one, with the column "key" or the columns "source"
+ * and "target", and with no row twice.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "base/nodemap.h"
+#include "engine/sql_text.h"
+#include "store/catalog.h"
+
+/*
+ * PostgreSQL takes quadratic time over a WITH list, and cannot be cancelled
+ * meanwhile. Most of that goes to inlining, so only the first few are open to it.
+ */
+#define MAX_INLINED_TABLES 100
+#define MAX_TABLES 10000
+
+#define NEW_LINE "\n        "
+
+typedef struct SqlWriter
+{
+	Planner *planner;
+	StringInfoData out;
+	const char *schema; /* the extension's, quoted */
+	List *names;
+	NodeMap places; /* in those, by a plan's id, from 1 */
+} SqlWriter;
+
+static const char *write_plan(SqlWriter *writer, GraphPlan *plan);
+
+static const char *
+columns_of(const GraphPlan *plan)
+{
+	return plan_is_set(plan) ? "key" : "source, target";
+}
+
+/* Starts an expression that has a plan's columns, and returns its name. */
+static const char *
+begin_table(SqlWriter *writer, const char *kind, const GraphPlan *plan)
+{
+	int count = list_length(writer->names);
+	const char *name = psprintf("%s_%d", kind, count + 1);
+
+	CHECK_FOR_INTERRUPTS();
+	if (count == MAX_TABLES)
+		ereport(
+			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			errmsg("query has more than %d distinct subqueries, the limit for SQL", MAX_TABLES));
+	budget_require(writer->planner->view->budget, writer->out.len);
+	appendStringInfo(&writer->out, "%s\n    %s (%s) AS %s(" NEW_LINE, count > 0 ? ")," : "", name,
+					 columns_of(plan), count < MAX_INLINED_TABLES ? "" : "MATERIALIZED ");
+	writer->names = lappend(writer->names, unconstify(char *, name));
+	return name;
+}
+
+static void
+append_call(SqlWriter *writer, const char *function)
+{
+	const View *view = writer->planner->view;
+
+	appendStringInfo(&writer->out, "%s.%s(", writer->schema, function);
+	append_sql_string(&writer->out, text_of(view_ref(view->graph, view->number)));
+	appendStringInfoString(&writer->out, ", ");
+}
+
+static void
+append_keys(StringInfo out, const GraphPlan *plan)
+{
+	appendStringInfoString(out, NEW_LINE "WHERE key = ANY (ARRAY[");
+	for (int i = 0; i < plan->key_count; i++)
+	{
+		appendStringInfoString(out, i > 0 ? ", " : "");
+		append_sql_string(out, plan->keys[i]);
+	}
+	appendStringInfoString(out, "]::text[])");
+}
+
+static void
+write_leaf(SqlWriter *writer, const GraphPlan *plan)
+{
+	StringInfo out = &writer->out;
+
+	(void) begin_table(writer, plan_is_set(plan) ? "nodes" : "edges", plan);
+	appendStringInfo(out, "SELECT %s FROM ", plan->backward ? "target, source" : columns_of(plan));
+	append_call(writer, plan_is_set(plan) ? "graph_find" : "graph_edges");
+	if (plan_is_set(plan))
+		appendStringInfo(out, "%s.graph_name(", writer->schema);
+	append_sql_string(out, text_of(plan->entity->name));
+	appendStringInfoString(out, plan_is_set(plan) ? "))" : ")");
+	if (plan->kind == PLAN_KEYS)
+		append_keys(out, plan);
+	if (plan->predicate != NULL)
+	{
+		appendStringInfoString(out, NEW_LINE "WHERE ");
+		append_sql_condition(out, plan->entity, plan->predicate);
+	}
+}
+
+/* Takes the rows of one table, which has a plan's columns, along the pairs of another. */
+static void
+append_step(StringInfo out, const char *select, const GraphPlan *plan, const char *from,
+			const char *pairs)
+{
+	appendStringInfo(out, "%s %sb.target FROM %s a JOIN %s b ON b.source = a.%s", select,
+					 plan_is_set(plan) ? "" : "a.source, ", from, pairs,
+					 plan_is_set(plan) ? "key" : "target");
+}
+
+/* A chain, or a set and pairs. Each step drops its repeats, so that no paths are enumerated. */
+static void
+write_steps(SqlWriter *writer, const GraphPlan *plan)
+{
+	const char *name = write_plan(writer, plan_child(plan, 0));
+
+	for (int i = 1; i < list_length(plan->children); i++)
+	{
+		const char *from = name;
+		const char *pairs = write_plan(writer, plan_child(plan, i));
+
+		name = begin_table(writer, plan_is_set(plan) ? "reached" : "chain", plan);
+		append_step(&writer->out, "SELECT DISTINCT", plan, from, pairs);
+	}
+}
+
+/* The plan is the repetition itself, or a set that goes through it. */
+static void
+write_closure(SqlWriter *writer, const GraphPlan *plan, const GraphPlan *repetition)
+{
+	Planner *planner = writer->planner;
+	const char *step = write_plan(writer, plan_child(repetition, 0));
+	const char *start = step;
+	const char *name;
+
+	if (plan_is_set(plan))
+		start = write_plan(writer, plan_child(plan, 0));
+	else if (repetition->min == 0)
+		start = write_plan(writer, plan_all(planner, plan->source));
+
+	name = begin_table(writer, "closure", plan);
+	if (plan_is_set(plan) && repetition->min > 0)
+		append_step(&writer->out, "SELECT", plan, start, step);
+	else
+		appendStringInfo(&writer->out, "SELECT %s FROM %s",
+						 plan_is_set(plan) || repetition->min > 0 ? columns_of(plan) : "key, key",
+						 start);
+	appendStringInfoString(&writer->out, NEW_LINE "UNION" NEW_LINE);
+	append_step(&writer->out, "SELECT", plan, name, step);
+}
+
+/* With EXISTS, since a hashed INTERSECT or EXCEPT does not keep to work_mem */
+static void
+write_combination(SqlWriter *writer, const GraphPlan *plan, const char *kind)
+{
+	const char *same =
+		plan_is_set(plan) ? "b.key = a.key" : "b.source = a.source AND b.target = a.target";
+	ListCell *cell;
+
+	foreach (cell, plan->children)
+		(void) write_plan(writer, lfirst(cell));
+	(void) begin_table(writer, kind, plan);
+	foreach (cell, plan->children)
+	{
+		const char *operand = write_plan(writer, lfirst(cell));
+		int position = foreach_current_index(cell);
+
+		if (position == 0)
+			appendStringInfo(&writer->out, "SELECT %s FROM %s a", columns_of(plan), operand);
+		else if (plan->kind == PLAN_UNION)
+			appendStringInfo(&writer->out, NEW_LINE "UNION SELECT %s FROM %s", columns_of(plan),
+							 operand);
+		else
+			appendStringInfo(&writer->out, NEW_LINE "%s %sEXISTS (SELECT FROM %s b WHERE %s)",
+							 position == 1 ? "WHERE" : "  AND",
+							 plan->kind == PLAN_EXCEPT ? "NOT " : "", operand, same);
+	}
+}
+
+static void
+write_over_one(SqlWriter *writer, const GraphPlan *plan, const char *kind, const char *columns,
+			   const char *condition)
+{
+	const char *operand = write_plan(writer, plan_child(plan, 0));
+
+	(void) begin_table(writer, kind, plan);
+	appendStringInfo(&writer->out, "SELECT %s FROM %s%s", columns, operand, condition);
+}
+
+/* The last table that it writes is the plan's own. */
+static void
+write_new_plan(SqlWriter *writer, const GraphPlan *plan)
+{
+	switch (plan->kind)
+	{
+		case PLAN_ALL:
+		case PLAN_KEYS:
+		case PLAN_WHERE:
+		case PLAN_EDGES:
+			write_leaf(writer, plan);
+			break;
+		case PLAN_ID:
+			write_over_one(writer, plan, "identity", "key, key", "");
+			break;
+		case PLAN_DISTINCT:
+			write_over_one(writer, plan, "distinct", "source, target", " WHERE source <> target");
+			break;
+		case PLAN_REPEAT:
+			write_closure(writer, plan, plan);
+			break;
+		case PLAN_UNION:
+			write_combination(writer, plan, "union");
+			break;
+		case PLAN_INTERSECT:
+			write_combination(writer, plan, "intersection");
+			break;
+		case PLAN_EXCEPT:
+			write_combination(writer, plan, "difference");
+			break;
+		case PLAN_FROM:
+		case PLAN_CHAIN:
+			if (plan->kind == PLAN_FROM && plan_child(plan, 1)->kind == PLAN_REPEAT)
+				write_closure(writer, plan, plan_child(plan, 1));
+			else
+				write_steps(writer, plan);
+			break;
+	}
+}
+
+static const char *
+write_plan(SqlWriter *writer, GraphPlan *plan)
+{
+	check_stack_depth();
+	if (nodemap_get(&writer->places, plan->id) == 0)
+	{
+		write_new_plan(writer, plan);
+		*nodemap_slot(&writer->places, plan->id) = list_length(writer->names);
+	}
+	return list_nth(writer->names, (int) nodemap_get(&writer->places, plan->id) - 1);
+}
+
+char *
+plan_to_sql(Planner *planner, GraphPlan *plan)
+{
+	SqlWriter writer = {planner, .places = nodemap_create(planner->view->budget, PG_UINT32_MAX)};
+	const char *name;
+
+	writer.schema =
+		string_from_server(quote_identifier(get_namespace_name(catalog_extension_schema())));
+	initStringInfo(&writer.out);
+	appendStringInfoString(&writer.out, "WITH RECURSIVE");
+	name = write_plan(&writer, plan);
+	appendStringInfo(&writer.out, ")\nSELECT %s FROM %s", columns_of(plan), name);
+	return writer.out.data;
+}

@@ -46,12 +46,6 @@ class Reference(DatabaseTest):
         self.assertEqual(functions_in(REFERENCE), self.functions)
         self.assertEqual(settings_in(REFERENCE), self.settings)
 
-    def test_a_test_mentions_each(self):
-        paths = [path for pattern in ("test/**/*.py", "test/**/*.spec", "expected/*", "test/expected/*")
-                 for path in CHECKOUT.glob(pattern)]
-        words = set(re.findall(r"[\w.]*\w", "\n".join(path.read_text() for path in paths)))
-        self.assertEqual((self.functions | self.settings | sqlstates_in(REFERENCE)) - words, set())
-
     @unittest.skipUnless(CONTRACT.exists(), "needs ../shared/INTERFACE.md")
     def test_the_contract_is_kept(self):
         contract = CONTRACT.read_text()

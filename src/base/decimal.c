@@ -97,7 +97,7 @@ is_plain_integer(Text number)
 }
 
 char *
-decimal_canonical_text(Text number)
+decimal_canonical(Text number)
 {
 	Decimal decimal;
 	int64 first = 0;
@@ -142,10 +142,4 @@ decimal_canonical_text(Text number)
 	}
 	*out = '\0';
 	return result;
-}
-
-char *
-decimal_canonical(const char *number)
-{
-	return decimal_canonical_text(text_of(number));
 }

@@ -16,7 +16,6 @@
  * anything but [sign] digits [. digits] [e [sign] digits], where the digits on
  * one side of the point may be missing.
  */
-extern char *decimal_canonical(const char *number);
-extern char *decimal_canonical_text(Text number);
+extern char *decimal_canonical(Text number);
 
 #endif

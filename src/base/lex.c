@@ -256,5 +256,5 @@ lex_number(Lexer *lexer)
 	if (lex_is_word_part(lex_peek(lexer, 0)))
 		lex_error(lexer, number.data, "a number with no letter after it",
 				  "Text that starts with a digit needs quotes.");
-	return decimal_canonical_text(number);
+	return decimal_canonical(number);
 }

@@ -201,7 +201,7 @@ read_value(XsdType type, Text lexical, Value *value)
 	if (!is_numeral(type, lexical))
 		return false;
 	if (xsd_is_exact(type))
-		*value = text_value(text_of(decimal_canonical_text(lexical)));
+		*value = text_value(text_of(decimal_canonical(lexical)));
 	else
 		value->real = read_real(type, lexical);
 	return true;
@@ -302,7 +302,7 @@ xsd_convert_number(const XsdValue *number, XsdType type)
 	if (xsd_is_exact(number->type))
 		digits = number->value.bytes;
 	else if (isfinite(number->value.real))
-		digits = decimal_canonical_text(xsd_real(number->type, number->value.real).term.text);
+		digits = decimal_canonical(xsd_real(number->type, number->value.real).term.text);
 	else
 		return ERROR_VALUE;
 	return xsd_parse(type,

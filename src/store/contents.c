@@ -87,7 +87,7 @@ contents_value_named(Contents *contents, RowId row, const Field *field)
 }
 
 /* Adds a row's fields that are not null to an open JSON object, and closes it. */
-JsonbValue *
+static JsonbValue *
 contents_push_fields(Contents *contents, RowId row, JsonbParseState **state)
 {
 	for (int i = 0; i < contents->entity->field_count; i++)

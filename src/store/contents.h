@@ -40,7 +40,6 @@ extern RowId contents_find(Contents *contents, RowKey key);
 extern RowKey contents_key(Contents *contents, RowId row);
 extern Column *contents_column(Contents *contents, int field);
 extern Value contents_value_named(Contents *contents, RowId row, const Field *field);
-extern JsonbValue *contents_push_fields(Contents *contents, RowId row, JsonbParseState **state);
 extern Datum contents_fields(Contents *contents, RowId row);
 
 extern ContentsScan contents_scan(Contents *contents);

@@ -9,7 +9,7 @@
 #include "plan/bind.h"
 #include "write/define.h"
 
-void
+static void
 entity_name_check(const char *name, const char *what)
 {
 	if (name[0] == '\0')
@@ -65,7 +65,7 @@ entity_add_field(Entity *entity, const char *name, FieldType type)
 }
 
 /* The name may be NULL. */
-List *
+static List *
 schema_entities_but(const Schema *schema, const char *name)
 {
 	List *entities = NIL;

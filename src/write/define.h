@@ -21,10 +21,8 @@ extern void define_remove(Commit *commit, const char *name);
 extern Entity *entity_create(EntityKind kind, const char *name);
 extern Entity *entity_copy(const Entity *entity);
 extern void entity_add_field(Entity *entity, const char *name, FieldType type);
-extern void entity_name_check(const char *name, const char *what);
 extern List *add_query_names(List *names, const GraphQuery *query);
 extern List *entity_dependencies(const Entity *entity);
-extern List *schema_entities_but(const Schema *schema, const char *name);
 
 /* fieldlist.c */
 extern List *field_list_parse(const char *text);

@@ -50,6 +50,8 @@ FILL = [
     "SELECT graph_create('café')",
     "SELECT graph_grant('café', 'read', 'public')",
     "SELECT graph_define_step('club', 'amis', 'out(\"knows\").unique()')",
+    "SELECT graph_import_turtle('club', $$@prefix : <e:> . :zoë :knows :al, [ :age 7 ] ;"
+    " :name 'Zoë'@fr . :al :knows :zoë ; :âge 9.5 .$$)",
     "CREATE TABLE part (id int PRIMARY KEY, whole_id int REFERENCES part)",
     "GRANT ALL ON part TO PUBLIC",
     "SELECT graph_from_tables('parts', 'part'), graph_track('parts'), graph_refresh('parts')",
@@ -74,6 +76,10 @@ READS = [
     "graph_to_dot(ref, 'person(1) / knows')",
     "graph_traverse(ref, 'v(1).out().all().times(2)')",
     "graph_as_of(ref, 'infinity')",
+    "graph_sparql(ref, 'SELECT * { <e:al> <e:knows>* ?s . ?s ?p ?o }')",
+    "graph_sparql(ref, $$ASK { ?s <e:name> ?name FILTER regex(?name, 'OË', 'i') }$$)",
+    "graph_sparql_explain(ref, 'ASK { ?s <e:knows> ?o ; <e:âge> 9.5 }')",
+    "LATERAL (SELECT * FROM graph_sparql_table(ref, 'SELECT ?é { ?é ?p ?o }') t(é text))",
 ]
 
 # Each is run on every view of every graph.
@@ -82,6 +88,7 @@ HISTORY_READS = [
     "graph_log(ref)",
     "graph_schema(ref)",
     "graph_export_json(ref)",
+    "graph_export_ntriples(ref)",
     "graph_diff(ref, split_part(ref, '@', 1))",
 ]
 
@@ -92,6 +99,8 @@ WRITES = [
     ("SELECT graph_merge('club', 'club@draft') = ANY (%(views)s)", False),
     ("SELECT graph_related('club', 'knows', 1, 3)", False),
     ("SELECT count(*) FROM graph_traverse('club', 'v(\"new\").amis()')", 1),
+    ("SELECT graph_import_ntriples('club', '<e:é> <e:knows> <e:al> .') = ANY (%(views)s)", False),
+    ("SELECT count(*) FROM graph_sparql('club', 'SELECT * { <e:é> <e:knows>+ ?who }')", 3),
     ("INSERT INTO part VALUES (3, 2) RETURNING id", 3),
     ("SELECT graph_count(graph_refresh('parts'), 'part_whole+')", 3),
     ("SELECT graph_create('later') = ANY (%(views)s)", False),

@@ -32,6 +32,9 @@ GRAPH = """
     CREATE TABLE item AS SELECT generate_series(1, 5000) AS id;
     ALTER TABLE item ADD PRIMARY KEY (id);
     SELECT graph_from_tables('tracked', 'item'), graph_track('tracked');
+    SELECT graph_create('rdf');
+    SELECT graph_import_turtle('rdf', string_agg(
+        format('<e:%s> <e:next> <e:%s> ; <e:n> %1$s .', id, id % 5000 + 1), '')) FROM item;
 """
 
 ENDLESS_ROWS = "SELECT generate_series(1, 1e12::bigint)"
@@ -77,6 +80,29 @@ TRAVERSALS = {
 CALLS |= {f"traverse, {name}": f"SELECT count(*) FROM graph_traverse('g', {steps})"
           for name, steps in TRAVERSALS.items()}
 
+EVERY_THREE = "?a <e:n> ?x . ?b <e:n> ?y . ?c <e:n> ?z"
+SPARQL = {
+    "rows": f"'SELECT * {{ {EVERY_THREE} }}'",
+    "a filter": f"'ASK {{ {EVERY_THREE} FILTER(?x + ?y + ?z < 0) }}'",
+    "a count": f"'SELECT (COUNT(DISTINCT ?z) AS ?n) {{ {EVERY_THREE} }}'",
+    "an offset": f"'SELECT * {{ {EVERY_THREE} }} OFFSET 99999999999'",
+    "distinct": f"'SELECT DISTINCT ?x {{ {EVERY_THREE} }}'",
+    "a sort": f"'SELECT ?a {{ {EVERY_THREE} }} ORDER BY (?x * ?z)'",
+    "paths": "'SELECT * { ?a <e:next>+/<e:next>+ ?b }'",
+    "no graph": "'SELECT * {' || repeat('VALUES () { () () } ', 60) || '}'",
+    "planning": "'ASK {' || repeat('?s ?p ?o .', 50000) || '}'",
+    "a regex": r"""format('ASK { FILTER regex("%s", "^(a*)(a*)(a*)\\3\\2\\1$") }',
+                          repeat('a', 3001))""",
+}
+CALLS |= {f"sparql, {name}": f"SELECT count(*) FROM graph_sparql('rdf', {query})"
+          for name, query in SPARQL.items()}
+CALLS |= {
+    "sparql_table": f"SELECT max(z) FROM graph_sparql_table('rdf', {SPARQL['rows']}) t(z int)",
+    "sparql_explain": f"SELECT * FROM graph_sparql_explain('rdf', {SPARQL['planning']})",
+    "import_turtle": "SELECT graph_import_turtle('g', "
+                     "'<e:s> <e:p> (' || repeat('1 2 3 4 5 6 7 8 ', 500000) || ') .')",
+}
+
 # These take time in proportion to the graph, which is small, so they are called over and over.
 BRIEF_CALLS = {
     "edges": "(SELECT count(*) FROM graph_edges(g, 'next'))",
@@ -89,6 +115,9 @@ BRIEF_CALLS = {
     "export": "graph_export_json(g)",
     "import": "graph_import_json(g || '@empty', (SELECT jsonb_build_object('V', jsonb_agg("
               "jsonb_build_object('name', id))) FROM item))",
+    "export_ntriples": "(SELECT max(line) FROM graph_export_ntriples(replace(g, 'g', 'rdf')) line)",
+    "import_ntriples": "graph_import_ntriples(g || '@empty', repeat('_:a <e:p> _:b .', 9000))",
+    "import_turtle_file": "graph_import_turtle_file(g || '@empty', '/dev/null')",
     "from_tables": "graph_from_tables(g || i, 'item')",
     "track and refresh": "graph_refresh('tracked' || graph_track('tracked', i % 2 = 0))",
 }

@@ -29,6 +29,10 @@ FORMAT_1_ANSWERS = {
     "count(*) FROM graph_diff('zoo@opening', 'zoo@works')": [(3,)],
     "graph_count('swept', 'item'), graph_count('swept', 'item(6, 7)')": [(29, 1)],
     "key FROM graph_traverse('zoo', 'v(\"yak\").next_door()')": [("2",)],
+    "* FROM graph_sparql_table('facts', $$BASE <http://example.org/> SELECT ?s ?legs { ?s <eats>/a"
+    " <Fig> ; <name> 'émeu'@fr, 'say \"hi\"\\n\\u0000' ; <legs> 2, ?legs }$$) t(s text, legs int)":
+        [("http://example.org/emu", 2)],
+    "count(*) FROM graph_export_ntriples('facts')": [(5,)],
     "graph_count('staff', 'keeper')": [(2,)],
     "name, source::text, key_columns, tracked, pending FROM graph_bindings('staff') ORDER BY 1":
         [("keeper", "keeper", ["id"], True, 1),

@@ -38,6 +38,10 @@ class GraphTest(DatabaseTest):
         self.write("insert", "b", f"SELECT i / 2, (i::bigint * i + 7 * i) % {nodes}, 2 AS w "
                                   f"FROM generate_series(0, {2 * nodes - 1}) i")
 
+    def fill_triples(self, nodes):
+        self.value("SELECT graph_import_turtle('g', %s)", "".join(
+            f"<e:{i}> <e:next> <e:{(i + 1) % nodes}> ; <e:n> {i} ." for i in range(nodes)))
+
     def limit_memory(self, limit):
         self.connection.execute(f"SET graphq.memory_limit = '{limit}'")
 
@@ -63,6 +67,17 @@ REPEATED_CALLS = [
     ("graph_import_json('t', '{\"V\": [{\"_type\": \"item\", \"_id\": 1}]}')", None),
     ("graph_refresh('t')", None),
     ("* FROM graph_bindings('t')", None),
+    ("graph_import_turtle('r', '<e:a> <e:p> <e:b>, 1 .')", None),
+    ("graph_import_ntriples('r', '<e:a> <e:p> <e:b> .')", None),
+    ("graph_import_turtle_file('r', '/dev/null')", None),
+    ("graph_export_ntriples('r') LIMIT 1", None),
+    ("graph_sparql('r', 'SELECT DISTINCT * { ?s <e:p>* ?o } ORDER BY ?o') LIMIT 1", None),
+    ("* FROM graph_sparql_table('r', 'SELECT ?o { ?s ?p ?o FILTER regex(str(?o), str(?o)) }')"
+     " t(o text)", None),
+    ("* FROM graph_sparql_explain('r', 'ASK { ?s ?p ' || i || '}')", None),
+    ("graph_import_turtle('r', '<e:a> <e:p> [ <e:p> (' || i)", "42601"),
+    ("graph_import_turtle_file('r', 'PG_VERSION')", "42601"),
+    ("graph_sparql('r', 'ASK { FILTER(regex(\"a\", \"a\") && regex(\"a\", \"(\")) }')", "2201B"),
     ("graph_traverse('g', 'v().ot' || i || '()')", "42704"),
     ("graph_import_json('t', '{\"V\": [{\"_id\": 1}, {\"_id\": 1}]}')", "22023"),
     ("graph_bind('t', 'item', 'item', '{nothing}')", "42703"),
@@ -91,7 +106,8 @@ class FlatMemory(GraphTest):
         self.connection.execute("""
             CREATE TABLE item (id int PRIMARY KEY);
             INSERT INTO item VALUES (1);
-            SELECT graph_from_tables('t', 'item'), graph_track('t')""")
+            SELECT graph_from_tables('t', 'item'), graph_track('t');
+            SELECT graph_create('r')""")
         rounds = 100000 // len(REPEATED_CALLS) // 10
         self.run_calls(rounds)
         context_bytes(self.connection)
@@ -117,6 +133,20 @@ class FlatMemory(GraphTest):
                 before = context_bytes(self.connection)
                 self.assertEqual(self.connection.execute("MOVE 20000 IN c").rowcount, 20000)
                 self.assertLess(context_bytes(self.connection) - before, 100 * 1024)
+
+    def test_a_long_sparql_query(self):
+        self.fill_triples(300)
+        for pattern in ("?c ?p ?d", "?b <e:next>+ ?c", "?c <e:n> ?n FILTER(?n * 1.5 > 0)",
+                        "?c <e:n> ?n FILTER regex(str(?c), str(?n))",
+                        "{ ?c <e:n> ?n } UNION { ?c ?p 1 } OPTIONAL { ?c <e:next> ?a }"):
+            with self.subTest(pattern), self.connection.transaction():
+                self.connection.execute("DECLARE c NO SCROLL CURSOR FOR SELECT * FROM graph_sparql("
+                                        f"'g', 'SELECT * {{ ?a <e:next> ?b . {pattern} }}')")
+                self.connection.execute("MOVE 2000 IN c")
+                before = context_bytes(self.connection), private_bytes(self.connection)
+                self.assertEqual(self.connection.execute("MOVE 20000 IN c").rowcount, 20000)
+                self.assertLess(context_bytes(self.connection) - before[0], 200 * 1024)
+                self.assertLess(private_bytes(self.connection) - before[1], 2 * MB)
 
     def test_many_tracked_rows_in_one_statement(self):
         self.connection.execute("""
@@ -155,6 +185,8 @@ HUNGRY_CALLS = [
     "count(*) FROM graph_traverse('g', 'v().out().times(20).unique()')",
     "count(*) FROM graph_traverse('g', 'v().out().times(9000).take(0)')",
     "graph_export_json('g')",
+    "graph_sparql('g', 'SELECT ?s { ?s ?p ?o } ORDER BY ?o')",
+    "graph_sparql('g', 'SELECT DISTINCT * { ?s ?p ?o }')",
 ]
 
 MEMOISED_QUERIES = ["b+", "(b / b) / (b / b)", "(b --><-- b){,3}", "b{2,5} & (a | b)+",
@@ -165,6 +197,7 @@ MEMOISED_QUERIES = ["b+", "(b / b) / (b / b)", "(b --><-- b){,3}", "b{2,5} & (a 
 class MemoryLimit(GraphTest):
     def test_past_the_limit(self):
         self.fill(30000)
+        self.fill_triples(10000)
         self.limit_memory("64kB")
         for call in HUNGRY_CALLS:
             with self.subTest(call):
@@ -173,6 +206,8 @@ class MemoryLimit(GraphTest):
                     self.connection.execute(f"SELECT {call}")
                 self.assertEqual(open_readers(self.server, self.connection), 0)
         self.assertEqual(self.count("n(1) >> a{3}"), 1)
+        self.assertEqual(len(self.rows("SELECT graph_sparql('g', 'SELECT * { ?s ?p ?o }')")), 20000)
+        self.assertEqual(len(self.rows("SELECT graph_export_ntriples('g')")), 20000)
 
     def test_a_document_past_the_limit(self):
         document = ("SELECT graph_import_json('g', jsonb_build_object('V', "

@@ -55,6 +55,10 @@ CALLS = {
         "graph_bindings('vault')",
         "graph_traverse('vault', 'v().out()')",
         "graph_export_json('vault')",
+        "graph_export_ntriples('vault')",
+        "graph_sparql('vault', 'ASK {}')",
+        "graph_sparql_explain('vault', 'ASK { ?s ?p ?o }')",
+        "graph_sparql_table('vault', 'ASK {}') AS t(answer boolean)",
     ],
     "write": [
         "graph_create_type('vault', 'more')",
@@ -82,6 +86,9 @@ CALLS = {
         "graph_track('vault', false)",
         "graph_define_step('vault', 'more', 'out()')",
         "graph_import_json('vault', '{\"V\": [{}]}')",
+        "graph_import_turtle('vault', '<e:s> <e:p> 1 .')",
+        "graph_import_turtle_file('vault', '/dev/null')",
+        "graph_import_ntriples('vault', '<e:s> <e:p> <e:o> .')",
     ],
     "admin": [
         "graph_gc('vault')",
@@ -113,6 +120,9 @@ class RoleTest(DatabaseTest):
         self.connection.execute(SQL("CREATE ROLE {} LOGIN").format(Identifier(name)))
         return name, self.connect(name)
 
+    def let_read_files(self, role):
+        self.connection.execute(SQL("GRANT pg_read_server_files TO {}").format(Identifier(role)))
+
     @contextmanager
     def assert_denied(self, privilege):
         with self.assertRaises(psycopg.errors.InsufficientPrivilege) as caught:
@@ -136,6 +146,7 @@ class InstallationTest(RoleTest):
                                     " WHERE extname = 'graphq'"), '"My Graphs"')
 
     def call_everything(self):
+        self.let_read_files(self.name)
         self.owner.execute(FILL.replace("graph_", "ext.graph_")
                            .replace("i + 1 FROM ", "i OPERATOR(pg_catalog.+) 1 FROM pg_catalog."))
         for call in itertools.chain(*CALLS.values()):
@@ -176,6 +187,7 @@ class GrantTest(RoleTest):
         super().setUp()
         self.connection.execute(FILL)
         self.name, self.user = self.create_role()
+        self.let_read_files(self.name)
 
     def grant(self, privilege, role=None):
         self.value("SELECT graph_grant('vault', %s, %s)", privilege, role or self.name)
@@ -184,10 +196,13 @@ class GrantTest(RoleTest):
         self.value("SELECT graph_revoke('vault', %s, %s)", privilege, role or self.name)
 
     def assert_level(self, level, connection=None):
-        """Makes every call, both in FROM and in the select list."""
+        """Makes every call, both in FROM and, unless it needs a column list, in the select list."""
         connection = connection or self.user
+        self.let_read_files(connection.info.user)
         for needed, calls in CALLS.items():
             for call, form in itertools.product(calls, ("SELECT * FROM", "SELECT")):
+                if form == "SELECT" and " AS t(" in call:
+                    continue
                 with explained(f"{form} {call}"), connection.transaction(force_rollback=True):
                     if LEVELS.index(needed) <= LEVELS.index(level):
                         connection.execute(f"{form} {call}")
@@ -348,7 +363,7 @@ class GrantTest(RoleTest):
     def test_only_reads_work_in_a_read_only_transaction(self):
         self.connection.execute("SET default_transaction_read_only = on")
         for call in CALLS["read"]:
-            self.connection.execute(f"SELECT {call}")
+            self.connection.execute(f"SELECT * FROM {call}")
         for call in [*CALLS["write"], *CALLS["admin"], "graph_create('more')"]:
             with explained(call), self.assert_sqlstate("25006"):
                 self.connection.execute(f"SELECT {call}")

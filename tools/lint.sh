@@ -17,7 +17,8 @@ check() {
 clang_tidy() {
 	printf '%s\0' "${sources[@]}" |
 		xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- \
-			-Isrc -isystem "$headers" -D_GNU_SOURCE -fno-caret-diagnostics
+			-Isrc -isystem "$headers" -isystem "${SERD_INCLUDE:-/usr/include/serd-0}" \
+			-D_GNU_SOURCE -fno-caret-diagnostics
 }
 
 check clang-format --dry-run --Werror "${sources[@]}" src/*/*.h

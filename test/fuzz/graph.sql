@@ -20,3 +20,12 @@ SELECT graph_apply('g@side', '[{"insert": "a", "source": "new", "target": 2, "fi
     {"insert": "n", "key": 2, "fields": {"t": null, "m": 7}}]');
 SELECT graph_delete('g', 'k', 'VALUES (3), (9)');
 SELECT graph_unlink('g', 'a', 0, 7);
+
+-- Each kind of RDF term and value
+SELECT graph_create('facts');
+SELECT graph_import_turtle('facts', $$
+    @prefix : <e:> . @prefix x: <http://www.w3.org/2001/XMLSchema#> .
+    :a :p :b, [ :p :a ; :list (1 2) ] ; :q :p ; :n 1, 2.5, -3e10, "NaN"^^x:float, "x"^^x:int, true .
+    :b :p :c ; a :C ; :n 0, 1, 2.5 ; :t "été"@fr, "a\nB", "[a-", "(b+)*$", "?"^^:odd .
+    :c :q :c ; :t "2020-01-02"^^x:date, "2020-01-02T00:00:00Z"^^x:dateTime .
+$$);

@@ -5,12 +5,14 @@ returns whether the input was accepted. It asserts what must hold of an input th
 """
 
 import functools
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 import psycopg
 
 from test.fuzz.mutate import mutate_bytes, mutate_json, mutate_text
+from test.rdf import read_ntriples
 
 # By their start, the SQLSTATEs that bad input may get. A timeout, an internal error or a lost
 # connection is a failure.
@@ -166,6 +168,74 @@ def run_document(case, text):
     return bool(made)
 
 
+TURTLE = [text.encode() for text in (
+    '@prefix : <http://e/> . @base <http://b/c?q> . :s a <../x#y>, <>, <graph> ; :p :a.b, :%41\\~.',
+    'PREFIX é: <e:> BASE <e:/a> <s> é:p 1, -2.5, +.5e-3, 4.E1, true, false. é:s é:p 7.',
+    '<e:s> <e:p> "a\\t\\u00e9\\U0001F600\\u0000\\"", \'b\'@en-GB, "1"^^<e:t>, "c" ^^ <e:\\u0074> .',
+    '\ufeff<e:s> <e:p> """a"b""\\n\r\nc""", \'\'\'\'d\'\'\' @fr . # n\r\n_:b1 <e:p> _:B1, _:a.b.',
+    '[ <e:p> [], (1 () ("x" [ <e:q> _:x ])) ; ; <e:q> 2 ] . (_:x) <e:p> [ a <e:c> ] .',
+)]
+
+
+def mutate_turtle(random, data, corpus):
+    if random.randrange(4) == 0:
+        return mutate_bytes(random, data, corpus)
+    texts = [each.decode(errors="replace") for each in [data, *random.choices(corpus, k=4)]]
+    return mutate_text(random, texts[0], texts).encode()
+
+
+def run_turtle(case, data):
+    """What was imported exports, and imports again to the same triples."""
+    def export(view):
+        return [line for line, in case.rows("SELECT graph_export_ntriples(%s)", view)]
+
+    def triples(lines, added_to_labels):
+        return [tuple(re.sub(added_to_labels, "", term.value) if term.type == "bnode" else term
+                      for term in triple) for triple in read_ntriples("\n".join(lines))]
+
+    path = case.server.readable_file("fuzz.ttl", data)
+    if made := attempt(case, "SELECT graph_import_turtle_file('g@small', %s)", str(path)):
+        lines = export(*made[0])
+        copy = case.value("SELECT graph_import_ntriples('g@small', %s)", "\n".join(lines))
+        case.assertEqual(len(triples(lines, "")), len(lines))
+        case.assert_same_rows(triples(export(copy), "^[0-9a-f]*_u?"), triples(lines, ""))
+    return bool(made)
+
+
+SPARQL = [
+    'SELECT * { ?s ?p ?o . ?o a :C ; :n 1, $v . [ :p _:b ] :list (1 ?x) } LIMIT 9 OFFSET 1',
+    'BASE <e:/> ASK WHERE { :a (:p|^:q)+/:p?/!(a|^:n)* ?x . ?x ^<../p>/(:p/:q*)* :none } # note',
+    'SELECT DISTINCT ?s ?n { { ?s :p ?o } UNION { ?s :q [] } OPTIONAL { ?s :n ?n FILTER(?n > 1) } '
+    'FILTER(!bound(?n) || ?s != :a) } ORDER BY DESC(?n) str(?s) VALUES ?s { :a :b UNDEF }',
+    'SELECT (COUNT(*) AS ?a) (COUNT(DISTINCT ?o) AS ?b) { VALUES (?s ?k) { (:a 1) (UNDEF "x"@en) } '
+    '?s ?p ?o }',
+    'SELECT ?o { ?s :n ?o FILTER(-?o * 2.5 + 1e0 / ?o <= x:integer("7") && x:boolean(?o)) } '
+    'ORDER BY (?o / 3) x:string(?o) x:decimal(?o) x:float(?o)',
+    'SELECT ?o { ?s ?p ?o FILTER(isLiteral(?o) && langMatches(lang(?o), "*") || sameTerm(?o, true) '
+    '|| datatype(?o) = x:date || ?o < "2020-01-02T03:04:05.6-07:00"^^x:dateTime) } ORDER BY ?o',
+    r'''SELECT ?o { ?s ?p ?o FILTER regex(str(?o), "^(é|[a-z-[aeiou]]){1,3}?\\1.*$", "ix") }''',
+    r'''SELECT * { ?s :t ?o FILTER(regex(?o, '[^\\W\\d]+(?:\\p{Lu}|\\.)', "sm") || '''
+    r'''regex("""a\u0000\n""", ?o) || regex(?o, "(", "q")) }''',
+]
+
+
+def run_sparql(case, text):
+    """Counting, which skips rows, agrees with listing them. Either can run out of time."""
+    def run(statement):
+        return attempt(case, statement,
+                       "PREFIX : <e:> PREFIX x: <http://www.w3.org/2001/XMLSchema#> " + text,
+                       refusals=(*REFUSALS, "57014"))
+
+    case.connection.execute("SET LOCAL statement_timeout = '1s'")
+    if run("SELECT graph_sparql_explain('facts', %s)") is None:
+        return False
+    rows = run("""SELECT graph_sparql('facts', %s, '{"v": 2.5}') LIMIT 1000""")
+    if rows is not None and len(rows) < 1000:
+        case.assertIn(run("""SELECT count(*) FROM graph_sparql('facts', %s, '{"v": 2.5}')"""),
+                      ([(len(rows),)], None))
+    return rows is not None
+
+
 CRC_TABLE = [functools.reduce(lambda crc, _: crc >> 1 ^ (0x82F63B78 if crc & 1 else 0), range(8), i)
              for i in range(256)]
 
@@ -200,7 +270,8 @@ def stored_chunks(case):
     return [data for data, in case.rows("""
         SELECT data FROM graphq_store.chunks JOIN (
             SELECT layer, min(v.number) AS view
-            FROM graphq_store.views v, unnest(layers || schema) layer GROUP BY layer
+            FROM graphq_store.views v, unnest(layers || schema) layer
+            WHERE graph = (SELECT id FROM graphq_store.graphs WHERE name = 'g') GROUP BY layer
             HAVING bool_or(v.number IN (SELECT view FROM graphq_store.refs))) t USING (layer)
         ORDER BY view, number, length(data)""")]
 
@@ -233,5 +304,7 @@ TARGETS = {
     "changes": Target(CHANGES, mutate_json, run_changes, 300),
     "traversal": Target(TRAVERSALS, mutate_text, run_traversal, 800),
     "document": Target(DOCUMENTS, mutate_json, run_document, 300),
+    "turtle": Target(TURTLE, mutate_turtle, run_turtle, 500),
+    "sparql": Target(SPARQL, mutate_text, run_sparql, 1000),
     "layer": Target(stored_chunks, mutate_chunk, run_chunk, 200),
 }

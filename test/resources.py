@@ -25,8 +25,16 @@ def context_bytes(connection):
         "SELECT sum(used_bytes)::bigint FROM pg_backend_memory_contexts").fetchone()[0]
 
 
+def kernel_bytes(connection, name):
+    with open(f"/proc/{connection.info.backend_pid}/status") as status:
+        [line] = [line for line in status if line.startswith(f"{name}:")]
+    return int(line.split()[1]) * 1024
+
+
 def private_bytes(connection):
     """All the backend's own memory, as the kernel counts it, and so malloc's too."""
-    with open(f"/proc/{connection.info.backend_pid}/status") as status:
-        [line] = [line for line in status if line.startswith("RssAnon:")]
-    return int(line.split()[1]) * 1024
+    return kernel_bytes(connection, "RssAnon")
+
+
+def peak_bytes(connection):
+    return kernel_bytes(connection, "VmHWM")

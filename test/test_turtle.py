@@ -6,6 +6,7 @@ from urllib.parse import urljoin
 import psycopg
 
 from test.rdf import XSD, Term, exported, literal, shape_of, solutions
+from test.resources import peak_bytes
 from test.support import DatabaseTest
 
 CLEAN = '''# Café
@@ -80,10 +81,29 @@ class Turtle(DatabaseTest):
             self.assertEqual(self.refusal(f"@prefix : <http://e/> . :s :p {wrong}".encode())[0],
                              "42601", wrong)
 
+    def test_what_serd_would_refuse(self):
+        for name in "base", "Prefix", "GRAPH":
+            [(subject, _, _)] = self.triples(f"BASE <http://e/x> <{name}> {P} <{name}s> .")
+            self.assertEqual(subject, Term("uri", f"http://e/{name}"))
+            [(subject, _, same)] = self.triples(f"_:{name} {P} _:{name} .")
+            self.assertEqual(subject, same)
+        self.assertEqual(self.objects(f'"a" ^^ :t, """b"""\r\n\t@en, "c"{" " * 70000}^^:t .'),
+                         {literal("a", "http://e/t"), literal("b", language="en"),
+                          literal("c", "http://e/t")})
+        self.assertLess({literal(""), literal("a"), literal("1", XSD + "integer")},
+                        self.objects('("" "a" 1) .'))
+
+    def test_many_statements_that_are_only_a_blank_node(self):
+        triples = self.triples(f"[ {P} _:b1 ].[ {P} _:b1 ].PREFIX ａ: <e:>ａ:s {P} _:b1 ." * 7000)
+        self.assertEqual((len(triples), len({o for _, _, o in triples})), (14001, 1))
+        before = peak_bytes(self.connection)
+        self.import_bytes(b"[] ." * 1_000_000)
+        self.assertLess(peak_bytes(self.connection) - before, 10_000_000)
+
     def test_each_kind_of_token_across_the_end_of_a_window(self):
-        tail = '\ufeff_:b1 <http://e/p> """é"\\""\r\n""", 1.\r\n'
+        tail = '\ufeff_:b1 <http://e/p> """é"\\""\r\n""" @en, 1.\r\n'
         expected = shape_of(self.triples(tail))
-        for length in range(65536 - 55, 65536):
+        for length in range(65536 - 60, 65536):
             self.assertEqual(shape_of(self.triples("#" * length + "\r\n" + tail)), expected, length)
 
     def test_references_resolve_as_in_the_standard_library(self):
@@ -127,8 +147,8 @@ class Turtle(DatabaseTest):
 
     def test_a_file_needs_the_role(self):
         path = str(self.server.readable_file("document.ttl", CLEAN.encode()))
-        self.connection.execute("CREATE ROLE importer; SELECT graph_grant('g', 'write', 'importer');"
-                                "SET ROLE importer")
+        self.connection.execute("CREATE ROLE importer; "
+                                "SELECT graph_grant('g', 'write', 'importer'); SET ROLE importer")
         with self.assert_sqlstate("42501"):
             self.value("SELECT graph_import_turtle_file('g', %s)", path)
         self.connection.execute("RESET ROLE; GRANT pg_read_server_files TO importer;"

@@ -8,6 +8,12 @@
  *	1.			loses its datatype, so a space goes before the dot
  *	"""a"\n"""	keeps its backslash, so the inner quote is escaped
  *	_:b1, _:B1	become one node, so such labels get a "u" in front
+ *
+ * and what it would refuse, though it is Turtle:
+ *
+ *	_:graph		is taken for a keyword, so it gets a "u" too
+ *	<base>		likewise, so it becomes <./base>
+ *	"a" ^^ :t	may have no space in it, so that is left out
  */
 #include "postgres.h"
 
@@ -26,6 +32,8 @@
 typedef enum Context
 {
 	BETWEEN_TOKENS,
+	AFTER_STRING, /* or after "^^" */
+	IN_GAP,		  /* the space that follows those */
 	IN_COMMENT,
 	IN_IRI,
 	IN_STRING,
@@ -233,17 +241,33 @@ pass_escape(const Feed *feed)
 	return (Move){feed->context, (signed char) feed->at[1] > 0 ? 2 : 1};
 }
 
+/* Of the keyword that a label or an IRI starts with, or 0 */
+static size_t
+keyword_length(const char *at)
+{
+	int first = *at | ('a' - 'A');
+	const char *keyword = first == 'b' ? "base" : first == 'g' ? "graph" : "prefix";
+
+	return first == *keyword && pg_strncasecmp(at, keyword, strlen(keyword)) == 0 ? strlen(keyword)
+																				  : 0;
+}
+
 static Move
 start_token(const Feed *feed)
 {
 	const char *at = feed->at;
 
-	if (lex_is_one_of(*at, " \t\r\n^"))
+	if (lex_is_one_of(*at, " \t\r\n"))
 		return (Move){BETWEEN_TOKENS, 1};
+	if (is_at(feed, "^^"))
+		return (Move){AFTER_STRING, 2};
 	if (is_at(feed, BYTE_ORDER_MARK))
 		return (Move){BETWEEN_TOKENS, 3, " "};
 	if (is_at(feed, "_:"))
-		return (Move){IN_NAME, 2, lex_is_one_of(at[2], "bBu") ? "_:u" : NULL};
+		return (Move){IN_NAME, 2,
+					  lex_is_one_of(at[2], "bBu") || keyword_length(at + 2) > 0 ? "_:u" : NULL};
+	if (*at == '<' && keyword_length(at + 1) > 0 && at[1 + keyword_length(at + 1)] == '>')
+		return (Move){IN_IRI, 1, "<./"};
 	if (*at == '<' || *at == '#' || *at == '@')
 		return (Move){*at == '<' ? IN_IRI : *at == '#' ? IN_COMMENT : IN_KEYWORD, 1};
 
@@ -260,6 +284,20 @@ start_token(const Feed *feed)
 		return (Move){IN_KEYWORD, 1};
 	return pass_character(
 		feed, lex_is_word_start((unsigned char) *at) || *at == ':' ? IN_NAME : BETWEEN_TOKENS);
+}
+
+static Move
+continue_after_string(const Feed *feed)
+{
+	const char *at = feed->at;
+
+	if (lex_is_one_of(*at, " \t\r\n") && !lex_is_one_of(at[1], ".,;"))
+		return (Move){IN_GAP, 1, ""};
+
+	/* Two strings in a list must not touch. */
+	if (feed->context == IN_GAP && (*at == '"' || *at == '\''))
+		return (Move){BETWEEN_TOKENS, 0, " "};
+	return start_token(feed);
 }
 
 static bool
@@ -298,7 +336,7 @@ continue_long_string(const Feed *feed)
 
 	if (*at == feed->quote)
 		return at[1] == *at && at[2] == *at
-				   ? (Move){BETWEEN_TOKENS, 3}
+				   ? (Move){AFTER_STRING, 3}
 				   : (Move){IN_LONG_STRING, 1, *at == '"' ? "\\\"" : "\\'"};
 
 	/* Where all lines end so, an editor or a checkout put the carriage return there. */
@@ -316,6 +354,9 @@ examine(const Feed *feed)
 	{
 		case BETWEEN_TOKENS:
 			break;
+		case AFTER_STRING:
+		case IN_GAP:
+			return continue_after_string(feed);
 		case IN_COMMENT:
 			if (c == '\0')
 				return (Move){IN_COMMENT, 1, " "};
@@ -324,7 +365,7 @@ examine(const Feed *feed)
 			return c == '>' ? (Move){BETWEEN_TOKENS, 1} : pass_until(feed, '>', '>');
 		case IN_STRING:
 			if (c == feed->quote)
-				return (Move){BETWEEN_TOKENS, 1};
+				return (Move){AFTER_STRING, 1};
 			return c == '\\' ? pass_escape(feed) : pass_until(feed, feed->quote, '\\');
 		case IN_LONG_STRING:
 			return continue_long_string(feed);
@@ -342,7 +383,7 @@ examine(const Feed *feed)
 static void
 make_move(Feed *feed, Move move)
 {
-	if (move.next == BETWEEN_TOKENS && (*feed->at == '\r' || *feed->at == '\n'))
+	if (move.next < IN_COMMENT && (*feed->at == '\r' || *feed->at == '\n'))
 	{
 		feed->has_bare_line_feeds = *feed->at == '\n';
 		move.length += is_at(feed, "\r\n");
@@ -361,12 +402,9 @@ make_move(Feed *feed, Move move)
 	feed->at += move.length;
 }
 
-/*
- * The next run of bytes, which is empty at the end. It stops short of a wrong
- * byte, so that an error of serd's that comes before it is reported first.
- */
-Text
-feed_next(Feed *feed)
+/* It stops short of a wrong byte, so that an error of serd's before that is reported first. */
+static Text
+take_run(Feed *feed)
 {
 	const char *start;
 	const char *stop;
@@ -388,4 +426,16 @@ feed_next(Feed *feed)
 			return text_of(move.replacement);
 	}
 	return (Text){start, (uint32) (feed->at - start)};
+}
+
+/* The next run of bytes, which is empty at the end */
+Text
+feed_next(Feed *feed)
+{
+	Text run;
+
+	do
+		run = take_run(feed);
+	while (run.length == 0 && feed->at < feed->end);
+	return run;
 }

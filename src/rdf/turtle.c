@@ -19,12 +19,16 @@
 /* The one byte that serd has looked ahead is then known, and with it the place of an error. */
 #define PAGE_BYTES 1
 
+/* A reader keeps some memory for each statement that is only "[ ... ]", so it is replaced. */
+#define STATEMENTS_PER_READER 10000
+
 typedef struct Parse
 {
 	const char *at; /* in the feed's last run */
 	const char *end;
 	bool is_at_end;
 	bool has_failed;
+	uint64 earlier_readers;
 
 	Feed *feed;
 	Namespaces namespaces;
@@ -120,7 +124,7 @@ text_of_node(const Parse *parse, const SerdNode *node)
 {
 	const uint8 *end = node->buf + node->n_bytes;
 
-	for (const uint8 *at = node->buf; (at = memchr(at, 0xED, end - at)) != NULL; at++)
+	for (const uint8 *at = node->buf; at != NULL && (at = memchr(at, 0xED, end - at)) != NULL; at++)
 		if (at[1] >= 0xA0)
 			fail(parse, psprintf("U+%04X is a surrogate, not a character", utf8_to_unicode(at)),
 				 "Write a character above U+FFFF as \\U and eight digits.");
@@ -153,9 +157,17 @@ iri_of_node(const Parse *parse, const SerdNode *node)
 static RdfTerm
 resource_of_node(const Parse *parse, const SerdNode *node)
 {
-	if (node->type == SERD_BLANK)
-		return (RdfTerm){RDF_BLANK, text_of_node(parse, node)};
-	return (RdfTerm){RDF_IRI, iri_of_node(parse, node)};
+	Text label;
+
+	if (node->type != SERD_BLANK)
+		return (RdfTerm){RDF_IRI, iri_of_node(parse, node)};
+	label = text_of_node(parse, node);
+
+	/* Each reader makes up labels from b1 on. The feed lets no other start with "b". */
+	if (parse->earlier_readers > 0 && text_has_prefix(label, "b"))
+		label = text_of(psprintf("%.*s_" UINT64_FORMAT, (int) label.length, label.data,
+								 parse->earlier_readers));
+	return (RdfTerm){RDF_BLANK, label};
 }
 
 static RdfTerm
@@ -235,12 +247,39 @@ start_at_base(Parse *parse, const char *base)
 	namespaces_set_base(&parse->namespaces, text_of(base));
 }
 
+static bool
+has_more(const Parse *parse, SerdStatus status)
+{
+	return status <= SERD_FAILURE && !parse->is_at_end && !parse->has_failed;
+}
+
+/* Stops before an ASCII byte, since a new reader could take another for a byte-order mark. */
+static SerdStatus
+run_reader(Parse *parse, SerdSyntax syntax)
+{
+	SerdReader *reader =
+		serd_reader_new(syntax, parse, NULL, on_base, on_prefix, on_statement, NULL);
+	uint64 statements = 0;
+	SerdStatus status;
+
+	serd_reader_set_strict(reader, true);
+	serd_reader_set_error_sink(reader, on_error, parse);
+	serd_reader_start_source_stream(reader, on_read, on_read_status, parse, NULL, PAGE_BYTES);
+	do
+		status = serd_reader_read_chunk(reader);
+	while (has_more(parse, status) &&
+		   (++statements < STATEMENTS_PER_READER || IS_HIGHBIT_SET(parse->at[-1])));
+	serd_reader_end_stream(reader);
+	serd_reader_free(reader);
+	return status;
+}
+
 void
 turtle_read(Budget *budget, const RdfDocument *document, TripleSink sink, void *argument)
 {
 	Parse parse = {.namespaces = namespaces_create(budget), .sink = sink, .argument = argument};
+	SerdSyntax syntax = document->is_ntriples ? SERD_NTRIPLES : SERD_TURTLE;
 	MemoryContext outer;
-	SerdReader *reader;
 	SerdStatus status;
 
 	if (document->base != NULL)
@@ -250,17 +289,16 @@ turtle_read(Budget *budget, const RdfDocument *document, TripleSink sink, void *
 		AllocSetContextCreate(CurrentMemoryContext, "graphq triple", ALLOCSET_DEFAULT_SIZES);
 	outer = MemoryContextSwitchTo(parse.scratch);
 
-	reader = serd_reader_new(document->is_ntriples ? SERD_NTRIPLES : SERD_TURTLE, &parse, NULL,
-							 on_base, on_prefix, on_statement, NULL);
-	serd_reader_set_strict(reader, true);
-	serd_reader_set_error_sink(reader, on_error, &parse);
-	status = serd_reader_read_source(reader, on_read, on_read_status, &parse, NULL, PAGE_BYTES);
-	serd_reader_free(reader);
+	while (has_more(&parse, status = run_reader(&parse, syntax)))
+	{
+		parse.at--; /* the byte that it had looked ahead */
+		parse.earlier_readers++;
+	}
 
 	MemoryContextSwitchTo(outer);
 	if (parse.has_failed)
 		PG_RE_THROW();
-	if (status > SERD_FAILURE || !parse.is_at_end)
+	if (status > SERD_FAILURE)
 		fail(&parse, "expected a statement", NULL);
 	feed_close(parse.feed);
 	MemoryContextDelete(parse.scratch);

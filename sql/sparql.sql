@@ -31,6 +31,7 @@ SELECT query, array_to_string(array(SELECT ask(query)), '; ') AS answer FROM (VA
 	('SELECT ?p { :bo ?p :di }'),
 	('SELECT ?x { ?x :likes (1 ?second) ; :knows [ :name "Bo" ], :cy }'),
 	('SELECT ?x { ?x :name "Anne"@FR }'),
+	('SELECT ?n { _:a :age 31 FILTER(lang(?n) = "fr") _:a :name ?n }'),
 	('SELECT ?y { :ann :knows/:knows ?y }'),
 	('SELECT ?y { :ann :knows+ ?y } ORDER BY DESC(?y)'),
 	('SELECT ?y { :nobody :knows? ?y }'),
@@ -72,7 +73,11 @@ FROM (VALUES ('true', $$
 	xsd:dateTime("2001-01-01T00:00:00Z") < "2002-01-01T00:00:00Z"^^xsd:dateTime;
 	regex("ÉCOLE"@fr, "^école$", "i"); regex("a-b", "^[\\w-]+$"); regex("b", "[a-z-[aeiou]]");
 	regex("abab", "^(ab)\\1$"); regex("a\u0000", "^a.$"); regex("1", "[^\\D]"); regex("", "");
-	regex("É", "\\p{Lu}"); regex("a+", "^a\\+?$"); 'it\'s' = """it's"""
+	regex("É", "\\p{Lu}"); regex("a+", "^a\\+?$"); 'it\'s' = """it's""";
+	regex("abcdefghijj", "(a)(b)(c)(d)(e)(f)(g)(h)(i)(j)\\10"); regex("aa0", "^(a)\\10$");
+	xsd:string(1e7) = "1.0E7"; xsd:string(-1020304.5e0) = "-1.0203045E6"; xsd:string(-0e0) = "-0";
+	xsd:string(1e-5) = "0.00001"; xsd:string(1.25e-7) = "1.25E-7"; xsd:string(1e5) = "100000";
+	xsd:string("1e-6"^^xsd:float) = "0.000001"; xsd:string(1e0 / 0) = "INF"
 $$), ('false', $$
 	0.1e0 + 0.2e0 = 0.3e0; "NaN"^^xsd:double >= 1; "NaN"^^xsd:double; ""; 0.0; -0e0; ?no && false;
 	"x"^^xsd:integer; "maybe"^^xsd:boolean; sameTerm(1, 01); isBlank(:a); isLiteral(:a);
@@ -104,6 +109,8 @@ SELECT ask(query) FROM (VALUES
 	('SELECT (COUNT(*) AS ?s) { ?s ?p ?o }'), ('SELECT * { ?s ?p }'), ('SELECT * { ?s x:p ?o }'),
 	('SELECT * { ?s ?p ?o ?a ?b ?c }'), ('SELECT * { ?s ?p "open }'), ('ASK { FILTER str(1, 2) }'),
 	('ASK { VALUES (?a ?b) { (1) } }'), ('ASK { ?s ?p "\uD800" }'), ('ASK {} extra'),
+	('ASK { _:a :p ?x OPTIONAL { _:a :q ?y } }'), ('ASK { { _:a :p ?x } _:a :q ?y }'),
+	('ASK { ?s :\u0070 ?o }'), ('\u0041SK {}'), ('ASK { FILTER regex("a", "\\p{Lu}", "i") }'),
 	('ASK ' || repeat('{', 100000))) queries(query);
 \pset format aligned
 

@@ -33,7 +33,8 @@ def solution_of(bindings):
                      for name, term in bindings.items())
 
 
-TERM = re.compile(r'<([^>]*)>|_:([^\s<]*[^\s<.])|"((?:[^"\\]|\\.)*)"(?:\^\^<([^>]*)>|@([-\w]+))?|#.*')
+TERM = re.compile(r'<([^>]*)>|_:([^\s<]*[^\s<.])|"((?:[^"\\]|\\.)*)"'
+                  r'(?:\^\^<([^>]*)>|@([-\w]+))?|#.*')
 ESCAPES = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\"))
 
 

@@ -5,7 +5,7 @@ import re
 
 import psycopg
 
-from test.resources import context_bytes, open_readers, private_bytes
+from test.resources import context_bytes, open_readers, peak_bytes, private_bytes
 from test.support import DatabaseTest
 
 MB = 1024 * 1024
@@ -226,14 +226,27 @@ class MemoryLimit(GraphTest):
             self.rows("SELECT graph_traverse('g', %s)", "v()" + ".big()" * 9000)
 
     def test_a_large_value_deep_in_a_traversal(self):
-        def peak():
-            with open(f"/proc/{self.connection.info.backend_pid}/status") as status:
-                return int(re.search(r"VmHWM:\s*(\d+)", status.read())[1]) * 1024
-
-        before = peak()
+        before = peak_bytes(self.connection)
         self.rows("SELECT graph_traverse('g', %s)",
                   f"v({{note: {'[' * 900}'{'x' * 200000}'{']' * 900}}})")
-        self.assertLess(peak() - before, 30 * MB)
+        self.assertLess(peak_bytes(self.connection) - before, 30 * MB)
+
+    def test_sparql_that_uses_a_large_term_many_times(self):
+        large = "x" * 200000
+        self.value("SELECT graph_import_turtle('g', %s)", f'<e:s> <e:p> "\\n{large}" .')
+        self.limit_memory("8MB")
+        before = peak_bytes(self.connection)
+        for pattern in (f"VALUES ?x {{ {'long:a ' * 1000} }}", f"?s long:a{'/long:a' * 1000} ?o",
+                        f"?s ?p ?o FILTER({'?o = 1 || ' * 1000} false)",
+                        f"FILTER({'?given = 1 || ' * 1000} false)"):
+            with self.subTest(pattern[:30]), self.assert_sqlstate("53200"):
+                self.rows("SELECT graph_sparql('g', %s, %s)",
+                          f"PREFIX long: <e:{large}> ASK {{ {pattern} }}",
+                          json.dumps({"given": f"\n{large}"}))
+        with self.assert_sqlstate("53200"):
+            self.rows("SELECT graph_sparql_explain('g', %s)",
+                      f"ASK {{ <e:{large}> <e:p> 1{', 1' * 1000} }}")
+        self.assertLess(peak_bytes(self.connection) - before, 30 * MB)
 
     def test_the_same_answers_with_no_room_for_memos(self):
         def answers():
@@ -355,6 +368,10 @@ LIMITS = {
               lambda n: f"v(0).out('a').times({n - 1})", 10000, "54000"),
     "depth of a value": ("count(*) FROM graph_traverse('g', %s)",
                          lambda n: f"v({{v: {'[' * (n - 1)}{']' * (n - 1)}}})", 1000, "54001"),
+    "regex": ("graph_sparql('g', %s)",
+              lambda n: f"ASK {{ FILTER regex('', '{' ' * n}', 'x') }}", 256 * 1024, "54000"),
+    "predicate": ("graph_import_ntriples('g', %s)",
+                  lambda n: f"<e:s> <{'e:':p<{n}}> <e:o> .", 8192, "54000"),
     "step name": ("graph_define_step('g', %s, 'out()')", lambda n: "y" * n, 8192, "54000"),
     "inferred fields": ("graph_import_json('g', %s)",
                         lambda n: json.dumps({"V": [{f"f{i}": i} for i in range(n)]}),
@@ -371,6 +388,13 @@ EXCESSES = {
     "steps": ("graph_traverse('g', 'v()' || repeat('.out()', 200000))", "54000"),
     "times": ("graph_traverse('g', 'v().out().times(1e30)')", "54000"),
     "brackets": ("graph_traverse('g', 'v(' || repeat('[', 1000000))", "54001"),
+    "SPARQL's parentheses": ("graph_sparql('g', 'ASK { FILTER' || repeat('(', 1000000))", "54001"),
+    "SPARQL's paths": ("graph_sparql('g', 'ASK { ?s ' || repeat('(', 1000000))", "54001"),
+    "SPARQL's lists": ("graph_sparql('g', 'ASK { ' || repeat('(', 1000000))", "54001"),
+    "SPARQL's sums": ("graph_sparql('g', 'ASK { FILTER(' || repeat('1+', 100000) || '1) }')",
+                      "54001"),
+    "SPARQL's digits": ("graph_sparql('g', 'ASK { FILTER(' || repeat('9', 200000) || ') }')",
+                        "22003"),
     "an unknown name": ("graph_count('g', repeat('x', 1000000))", "42704"),
     "fields": ("graph_create_type('g', 't', (SELECT string_agg('f' || i || ' int', ',') "
                "FROM generate_series(1, 100000) i))", "54000"),

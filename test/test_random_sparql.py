@@ -37,7 +37,8 @@ class RandomSparql(DatabaseTest):
             ("(COUNT(DISTINCT ?x) AS ?different)", {"different": len(set(xs) - {None})}),
         ]:
             self.assertEqual(solutions(self, name, f"SELECT {head} {text}"), [frozenset(
-                (key, literal(str(count), XSD + "integer")) for key, count in wanted.items())], text)
+                (key, literal(str(count), XSD + "integer")) for key, count in wanted.items())],
+                text)
 
         ordered = sorted(set(xs), reverse=True,
                          key=lambda x: (x is not None, x in sparql.NUMBERS, x and x.value))
@@ -46,7 +47,8 @@ class RandomSparql(DatabaseTest):
             ordered[1:4], text)
         self.assertEqual(self.rows(
             "SELECT (SELECT count(*) FROM graph_sparql(%s, %s)), graph_sparql(%s, %s)",
-            name, f"SELECT * {text}", name, f"ASK {text}"), [(len(xs), {"boolean": bool(xs)})], text)
+            name, f"SELECT * {text}", name, f"ASK {text}"), [(len(xs), {"boolean": bool(xs)})],
+            text)
         return bool(expected)
 
     def test_patterns(self):

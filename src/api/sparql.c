@@ -163,7 +163,7 @@ explain(RowSource *self, FunctionCallInfo fcinfo)
 {
 	Solutions *solutions = arg_solutions(fcinfo);
 
-	rows_store_lines(self, join_explain(solutions->evaluation.query, &solutions->plan));
+	rows_store_lines(self, join_explain(&solutions->evaluation, &solutions->plan));
 }
 
 STORED_ROW_FUNCTION(graph_sparql_explain, 2, explain);

@@ -98,11 +98,16 @@ describe_step(const SparqlQuery *query, const JoinStep *step)
 
 /* The first step is the query's own group, which needs no line. */
 List *
-join_explain(const SparqlQuery *query, const JoinPlan *plan)
+join_explain(const Evaluation *evaluation, const JoinPlan *plan)
 {
 	List *lines = NIL;
 
 	for (size_t i = 1; i < plan->steps.count; i++)
-		lines = lappend(lines, describe_step(query, &plan->steps.items[i]));
+	{
+		/* A term that is written once can be on every line. */
+		budget_require_context(evaluation->triples->budget);
+		CHECK_FOR_INTERRUPTS();
+		lines = lappend(lines, describe_step(evaluation->query, &plan->steps.items[i]));
+	}
 	return lines;
 }

@@ -35,6 +35,7 @@ evaluate_slot(Evaluation *evaluation, Expression *expression)
 
 		expression->state = memcpy(palloc(sizeof(value)), &value, sizeof(value));
 		MemoryContextSwitchTo(outer);
+		budget_require_context(evaluation->triples->budget);
 	}
 	return *(XsdValue *) expression->state;
 }
@@ -105,6 +106,10 @@ evaluate(Evaluation *evaluation, Expression *expression)
 {
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
+
+	/* Each operand may copy a large term, and none is freed before the end. */
+	budget_require(evaluation->triples->budget,
+				   MemoryContextMemAllocated(evaluation->scratch, false));
 	switch (expression->kind)
 	{
 		case EXPRESSION_SLOT:

@@ -8,6 +8,7 @@
 
 #include "utils/fmgrprotos.h"
 
+#include "base/decimal.h"
 #include "base/lex.h"
 #include "rdf/functions.h"
 
@@ -213,11 +214,41 @@ trimmed(Text text)
 	return text;
 }
 
+/* XPath writes a float or a double as a decimal from 0.000001 to a million, and else as 1.0E6. */
+static Text
+spell_real(const XsdValue *number)
+{
+	Text shortest = xsd_real(number->type, number->value.real).term.text;
+	double size = fabs(number->value.real);
+	const char *decimal;
+	const char *first;
+	const char *point;
+	StringInfoData digits;
+
+	if (size == 0 || !isfinite(size))
+		return shortest;
+	decimal = decimal_canonical_text(shortest);
+	if (size >= (number->type == XSD_FLOAT ? 1e-6F : 1e-6) && size < 1e6)
+		return text_of(decimal);
+
+	first = strpbrk(decimal, "123456789");
+	point = decimal + strcspn(decimal, ".");
+	initStringInfo(&digits);
+	for (const char *at = first + 1; at[strspn(at, "0.")] != '\0'; at++)
+		if (at != point)
+			appendStringInfoChar(&digits, *at);
+	return text_of(psprintf("%s%c.%sE%d", *decimal == '-' ? "-" : "", *first,
+							digits.len > 0 ? digits.data : "0",
+							(int) (point - first) - (first < point)));
+}
+
 static XsdValue
 cast_to_string(const XsdValue *arguments, int detail)
 {
 	if (arguments->type == XSD_BLANK || arguments->type > XSD_STRING)
 		return ERROR_VALUE;
+	if (arguments->type == XSD_FLOAT || arguments->type == XSD_DOUBLE)
+		return xsd_string(spell_real(arguments));
 	if (xsd_is_number(arguments->type) || arguments->type == XSD_BOOLEAN)
 		return xsd_string(xsd_parse(arguments->type, arguments->term.text).term.text);
 	return xsd_string(arguments->term.text);
@@ -238,35 +269,35 @@ cast(const XsdValue *from, int detail)
 }
 
 static const SparqlFunction functions[] = {
-	{"=", 2, compare, EQUAL},
-	{"!=", 2, compare, LESS | GREATER | UNORDERED},
-	{"<", 2, compare, LESS},
-	{"<=", 2, compare, LESS | EQUAL},
-	{">", 2, compare, GREATER},
-	{">=", 2, compare, GREATER | EQUAL},
-	{"+", 2, calculate, '+'},
-	{"-", 2, calculate, '-'},
-	{"*", 2, calculate, '*'},
-	{"/", 2, calculate, '/'},
-	{"+", 1, apply_sign, '+'},
-	{"-", 1, apply_sign, '-'},
-	{"!", 1, negate},
-	{"isIRI", 1, is_kind, RDF_IRI},
-	{"isURI", 1, is_kind, RDF_IRI},
-	{"isBlank", 1, is_kind, RDF_BLANK},
-	{"isLiteral", 1, is_kind, RDF_LITERAL},
-	{"str", 1, lexical_form},
-	{"lang", 1, language},
-	{"datatype", 1, datatype},
-	{"langMatches", 2, language_matches},
-	{"sameTerm", 2, same_term},
-	{"<" XSD_NAMESPACE "string>", 1, cast_to_string},
-	{"<" XSD_NAMESPACE "integer>", 1, cast, XSD_INTEGER},
-	{"<" XSD_NAMESPACE "decimal>", 1, cast, XSD_DECIMAL},
-	{"<" XSD_NAMESPACE "float>", 1, cast, XSD_FLOAT},
-	{"<" XSD_NAMESPACE "double>", 1, cast, XSD_DOUBLE},
-	{"<" XSD_NAMESPACE "boolean>", 1, cast, XSD_BOOLEAN},
-	{"<" XSD_NAMESPACE "dateTime>", 1, cast, XSD_DATE_TIME},
+	{"=", compare, 2, EQUAL},
+	{"!=", compare, 2, LESS | GREATER | UNORDERED},
+	{"<", compare, 2, LESS},
+	{"<=", compare, 2, LESS | EQUAL},
+	{">", compare, 2, GREATER},
+	{">=", compare, 2, GREATER | EQUAL},
+	{"+", calculate, 2, '+'},
+	{"-", calculate, 2, '-'},
+	{"*", calculate, 2, '*'},
+	{"/", calculate, 2, '/'},
+	{"+", apply_sign, 1, '+'},
+	{"-", apply_sign, 1, '-'},
+	{"!", negate, 1},
+	{"isIRI", is_kind, 1, RDF_IRI},
+	{"isURI", is_kind, 1, RDF_IRI},
+	{"isBlank", is_kind, 1, RDF_BLANK},
+	{"isLiteral", is_kind, 1, RDF_LITERAL},
+	{"str", lexical_form, 1},
+	{"lang", language, 1},
+	{"datatype", datatype, 1},
+	{"langMatches", language_matches, 2},
+	{"sameTerm", same_term, 2},
+	{"<" XSD_NAMESPACE "string>", cast_to_string, 1},
+	{"<" XSD_NAMESPACE "integer>", cast, 1, XSD_INTEGER},
+	{"<" XSD_NAMESPACE "decimal>", cast, 1, XSD_DECIMAL},
+	{"<" XSD_NAMESPACE "float>", cast, 1, XSD_FLOAT},
+	{"<" XSD_NAMESPACE "double>", cast, 1, XSD_DOUBLE},
+	{"<" XSD_NAMESPACE "boolean>", cast, 1, XSD_BOOLEAN},
+	{"<" XSD_NAMESPACE "dateTime>", cast, 1, XSD_DATE_TIME},
 };
 
 /* NULL if there is none */

@@ -12,10 +12,10 @@
 typedef struct SparqlFunction
 {
 	const char *name; /* a symbol, a keyword, or an IRI in angle brackets */
-	int argument_count;
 
 	/* No argument is an error. `detail` tells apart the functions that share their code. */
 	XsdValue (*apply)(const XsdValue *arguments, int detail);
+	int argument_count;
 	int detail;
 } SparqlFunction;
 

@@ -25,6 +25,6 @@ typedef struct JoinPlan
 extern JoinPlan join_plan(Evaluation *evaluation);
 
 /* explain.c */
-extern List *join_explain(const SparqlQuery *query, const JoinPlan *plan);
+extern List *join_explain(const Evaluation *evaluation, const JoinPlan *plan);
 
 #endif

@@ -156,6 +156,7 @@ parse_group(SparqlParser *parser, PatternKind kind)
 
 	check_stack_depth();
 	sparql_expect(parser, "{");
+	parser->earlier_slots = parser->query->slots.count;
 	if (sparql_at_keyword(parser, "SELECT"))
 		sparql_unsupported(parser, "a subquery (nested SELECT)");
 	while (!sparql_accept(parser, "}"))
@@ -168,6 +169,8 @@ parse_group(SparqlParser *parser, PatternKind kind)
 			parse_triples(parser, group);
 		else
 			sparql_expected(parser, may_start_triples ? "\"}\"" : "\".\" or \"}\"");
+		if (other != NULL && other->kind != PATTERN_FILTER)
+			parser->earlier_slots = parser->query->slots.count;
 		may_start_triples = sparql_accept(parser, ".") || other != NULL;
 	}
 	return group;

@@ -28,7 +28,14 @@ sparql_accept(SparqlParser *parser, const char *symbol)
 void
 sparql_expected(SparqlParser *parser, const char *what)
 {
+	Lexer ahead;
+
+	/* SPARQL 1.1 allows these anywhere. */
 	(void) sparql_peek(parser);
+	for (ahead = parser->lexer; lex_is_word_part(lex_peek(&ahead, 0));)
+		ahead.at++;
+	if (lex_accept(&ahead, "\\u") || lex_accept(&ahead, "\\U"))
+		sparql_unsupported(parser, "\\u outside a string or angle brackets");
 	lex_error(&parser->lexer, parser->lexer.at, what, NULL);
 }
 
@@ -211,6 +218,8 @@ parse_iri(SparqlParser *parser)
 	const char *close;
 	Text iri;
 
+	/* A short name can stand for a long IRI. */
+	budget_require_context(parser->budget);
 	if (at_prefix(parser))
 		return parse_prefixed_name(parser);
 	close = lex_peek(lexer, 0) == '<' ? memchr(lexer->at, '>', lexer->end - lexer->at) : NULL;
@@ -342,8 +351,15 @@ int
 parse_blank_node(SparqlParser *parser)
 {
 	int length = name_length(&parser->lexer, 2);
+	Text label;
+	int slot;
 
 	if (lex_peek(&parser->lexer, 1) != ':' || length == 0)
 		sparql_expected(parser, "a blank node, as in _:label");
-	return slot_named(parser, text_of(pnstrdup(take(&parser->lexer, length + 2).data, length + 2)));
+	label = take(&parser->lexer, length + 2);
+	slot = slot_named(parser, text_of(pnstrdup(label.data, label.length)));
+	if (slot < parser->earlier_slots)
+		lex_error(&parser->lexer, label.data, "a label that no other basic graph pattern has",
+				  "Use a variable to join across braces.");
+	return slot;
 }

@@ -18,7 +18,8 @@ typedef struct SparqlParser
 	Namespaces namespaces;
 	const JsonbValue *variables;
 	SparqlQuery *query;
-	TextMap *slots; /* by name, from 1 */
+	TextMap *slots;		  /* by name, from 1 */
+	size_t earlier_slots; /* those from before the basic graph pattern that is being read */
 } SparqlParser;
 
 /* parse_terms.c */

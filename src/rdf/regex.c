@@ -15,6 +15,9 @@
 
 #include "rdf/regex.h"
 
+/* The translation can take 64 bytes for each. */
+#define MAX_PATTERN_BYTES (256 * 1024)
+
 struct Matcher
 {
 	MemoryContext context; /* of the pattern */
@@ -93,6 +96,10 @@ compile(Matcher *matcher)
 	size_t count;
 	int status;
 
+	if (matcher->pattern.length > MAX_PATTERN_BYTES)
+		ereport(
+			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			errmsg("regular expression is longer than the limit of %d bytes", MAX_PATTERN_BYTES));
 	if (strspn(flags, "smixq") != matcher->flags.length)
 		return "its flags are not among s, m, i, x and q";
 	if ((translated = regex_translate(matcher->pattern, flags)) == NULL)
@@ -141,6 +148,7 @@ matcher_finds(Matcher *matcher, Text text)
 	size_t count = decode(text, &characters);
 	int status = pg_regexec(&matcher->compiled, characters, count, 0, NULL, 0, NULL, 0);
 
+	pfree(characters);
 	if (status != REG_OKAY && status != REG_NOMATCH)
 		ereport(ERROR, errcode(ERRCODE_INVALID_REGULAR_EXPRESSION),
 				errmsg("regular expression failed: %s", describe_status(matcher, status)));

@@ -19,6 +19,7 @@ typedef struct NamedClass
 {
 	const char *escape;
 	const char *bracket;
+	bool has_case;
 } NamedClass;
 
 static const NamedClass named_classes[] = {
@@ -30,10 +31,10 @@ static const NamedClass named_classes[] = {
 	{"\\W", "[[:punct:][:space:][:cntrl:]]"},
 	{"\\p{L}", "[[:alpha:]]"},
 	{"\\P{L}", "[^[:alpha:]]"},
-	{"\\p{Lu}", "[[:upper:]]"},
-	{"\\P{Lu}", "[^[:upper:]]"},
-	{"\\p{Ll}", "[[:lower:]]"},
-	{"\\P{Ll}", "[^[:lower:]]"},
+	{"\\p{Lu}", "[[:upper:]]", true},
+	{"\\P{Lu}", "[^[:upper:]]", true},
+	{"\\p{Ll}", "[[:lower:]]", true},
+	{"\\P{Ll}", "[^[:lower:]]", true},
 	{"\\p{Nd}", "[[:digit:]]"},
 	{"\\P{Nd}", "[^[:digit:]]"},
 	{"\\p{P}", "[[:punct:]]"},
@@ -49,11 +50,18 @@ pg_attribute_noreturn() report_unsupported(const char *feature)
 
 /* NULL if what comes next is none */
 static const char *
-read_named_class(Lexer *lexer)
+read_named_class(Lexer *lexer, const char *flags)
 {
 	for (int i = 0; i < lengthof(named_classes); i++)
-		if (lex_accept(lexer, named_classes[i].escape))
-			return named_classes[i].bracket;
+	{
+		if (!lex_accept(lexer, named_classes[i].escape))
+			continue;
+
+		/* PostgreSQL would let it match either case, and XPath does not. */
+		if (named_classes[i].has_case && strchr(flags, 'i') != NULL)
+			report_unsupported(psprintf("%s with the flag i", named_classes[i].escape));
+		return named_classes[i].bracket;
+	}
 	if (lex_peek(lexer, 0) == '\\' && lex_is_one_of(lex_peek(lexer, 1), "pP"))
 		report_unsupported("\\p with a category other than L, Lu, Ll, Nd and P");
 	if (lex_peek(lexer, 0) == '\\' && lex_is_one_of(lex_peek(lexer, 1), "iIcC"))
@@ -111,7 +119,7 @@ translate_range(Lexer *lexer, StringInfo out)
  * a negated class nor subtract one, so those become alternatives and lookaheads.
  */
 static bool
-translate_class(Lexer *lexer, StringInfo out)
+translate_class(Lexer *lexer, StringInfo out, const char *flags)
 {
 	bool is_negated = lex_accept(lexer, "^");
 	bool subtracts = false;
@@ -126,7 +134,7 @@ translate_class(Lexer *lexer, StringInfo out)
 		return false;
 	do
 	{
-		const char *bracket = read_named_class(lexer);
+		const char *bracket = read_named_class(lexer, flags);
 
 		if (bracket != NULL)
 			appendStringInfo(&named, "|%s", bracket);
@@ -135,7 +143,7 @@ translate_class(Lexer *lexer, StringInfo out)
 	} while (lex_peek(lexer, 0) != ']' && !(subtracts = lex_accept(lexer, "-[")));
 
 	appendStringInfoString(out, subtracts ? "(?:(?!" : "(?:");
-	if (subtracts && !translate_class(lexer, out))
+	if (subtracts && !translate_class(lexer, out, flags))
 		return false;
 	appendStringInfoString(out, subtracts ? ")" : "");
 	members = ranges.len > 0 ? psprintf("[%s]%s", ranges.data, named.data) : named.data + 1;
@@ -145,6 +153,8 @@ translate_class(Lexer *lexer, StringInfo out)
 		appendStringInfo(out, "[^%s])", ranges.data);
 	else
 		appendStringInfo(out, "(?!%s).)", members);
+	pfree(ranges.data);
+	pfree(named.data);
 	return lex_accept(lexer, "]");
 }
 
@@ -168,16 +178,27 @@ translate_bounds(Lexer *lexer, StringInfo out)
 	return lex_accept(lexer, "}");
 }
 
-static bool
-translate_piece(Lexer *lexer, StringInfo out, const char *flags)
+/* Reads what follows the backslash. A further digit belongs to it if there are so many groups. */
+static void
+translate_back_reference(Lexer *lexer, StringInfo out, int groups)
 {
-	const char *bracket = read_named_class(lexer);
+	int group = *lexer->at++ - '0';
+
+	while (lex_is_digit(lex_peek(lexer, 0)) && group * 10 + (*lexer->at - '0') <= groups)
+		group = group * 10 + (*lexer->at++ - '0');
+	appendStringInfo(out, "\\%d", group);
+}
+
+static bool
+translate_piece(Lexer *lexer, StringInfo out, const char *flags, int *groups)
+{
+	const char *bracket = read_named_class(lexer, flags);
 	int c = lex_peek(lexer, 0);
 
 	if (bracket != NULL)
 		appendStringInfoString(out, bracket);
 	else if (lex_accept(lexer, "["))
-		return translate_class(lexer, out);
+		return translate_class(lexer, out, flags);
 	else if (lex_accept(lexer, "{"))
 		return translate_bounds(lexer, out);
 	else if (lex_accept(lexer, "."))
@@ -188,11 +209,14 @@ translate_piece(Lexer *lexer, StringInfo out, const char *flags)
 		return lex_accept(lexer, ":");
 	}
 	else if (lex_is_one_of(c, "()|?*+^$"))
+	{
+		*groups += c == '(';
 		appendStringInfoChar(out, *lexer->at++);
+	}
 	else if (c == '\\' && lex_is_one_of(lex_peek(lexer, 1), "123456789"))
 	{
-		appendBinaryStringInfo(out, lexer->at, 2);
-		lexer->at += 2;
+		lexer->at++;
+		translate_back_reference(lexer, out, *groups);
 	}
 	else
 		return append_character(out, read_character(lexer));
@@ -227,6 +251,7 @@ const char *
 regex_translate(Text pattern, const char *flags)
 {
 	bool is_quoted = strchr(flags, 'q') != NULL;
+	int groups = 0;
 	StringInfoData out;
 	Lexer lexer;
 
@@ -237,7 +262,7 @@ regex_translate(Text pattern, const char *flags)
 	initStringInfo(&out);
 	while (lexer.at < lexer.end)
 		if (is_quoted ? !append_character(&out, read_raw_character(&lexer))
-					  : !translate_piece(&lexer, &out, flags))
+					  : !translate_piece(&lexer, &out, flags, &groups))
 			return NULL;
 	return out.data;
 }

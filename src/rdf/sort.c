@@ -9,9 +9,6 @@
 #include "rdf/solutions.h"
 #include "rdf/xsd.h"
 
-/* Terms are counted against the budget each time that so many more have been read. */
-#define BUDGET_STRIDE 1024
-
 typedef struct RankedTerm
 {
 	TermId term;
@@ -85,8 +82,7 @@ rank_key(Triples *triples, TermId *keys, size_t count, size_t stride)
 		*nodemap_slot(&ranks, term) = 1;
 		vector_push(budget, terms,
 					((RankedTerm){term, xsd_of_term(term_of_key(triples_key(triples, term)))}));
-		if (terms.count % BUDGET_STRIDE == 0)
-			budget_require_context(budget);
+		budget_require(budget, MemoryContextMemAllocated(values, false));
 	}
 	rank_terms(&terms, &ranks);
 	for (size_t i = 0; i < count; i++)

@@ -99,7 +99,8 @@ def spell(node):
 
 
 def join(left, right):
-    return [a | b for a in left for b in right if all(b.get(name, a[name]) == a[name] for name in a)]
+    return [a | b for a in left for b in right
+            if all(b.get(name, a[name]) == a[name] for name in a)]
 
 
 def match(ends, rows):

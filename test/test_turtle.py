@@ -142,7 +142,8 @@ class Turtle(DatabaseTest):
         self.assertEqual(self.rows("SELECT * FROM graph_check('g')"), [])
         self.assertEqual(self.value("SELECT count(*) FROM graph_log('g')"), 2)
         for pattern, count in [("?s ?p ?o", 150_000), ("<http://e/7> ?p ?o", 150), ("?s ?p 9", 1),
-                               ("<http://e/7> !<http://e/p7> ?o", 149)]:
+                               ("<http://e/7> !<http://e/p7> ?o", 149),
+                               ("?s <http://e/p7> [] ; ?p ?o", 30 * 150)]:
             self.assertEqual(len(solutions(self, ref, f"SELECT ?s {{ {pattern} }}")), count)
 
     def test_a_file_needs_the_role(self):

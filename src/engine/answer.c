@@ -50,24 +50,6 @@ solution_of(Answer *answer)
 	return &answer->solution;
 }
 
-/* Where a source's pairs start, or would */
-size_t
-pairs_from(const PairList *pairs, NodeId source)
-{
-	size_t low = 0;
-
-	for (size_t high = pairs->count; low < high;)
-	{
-		size_t middle = low + (high - low) / 2;
-
-		if (row_source(pairs->items[middle]) < source)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
-}
-
 /* One end of a run of the solution's pairs, within a bound */
 static NodeSet
 ends_of_run(Answer *answer, size_t from, size_t to, bool targets, Bound among)
@@ -101,8 +83,9 @@ find_solved_row(PairStream *stream, NodeId start)
 {
 	Answer *answer = stream->answer;
 
-	return ends_of_run(answer, pairs_from(&answer->solution, start),
-					   pairs_from(&answer->solution, start + 1), true, stream->ends);
+	return ends_of_run(answer, rows_from(answer->solution.items, answer->solution.count, start),
+					   rows_from(answer->solution.items, answer->solution.count, start + 1), true,
+					   stream->ends);
 }
 
 PairStream

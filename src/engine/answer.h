@@ -58,7 +58,6 @@ extern Answer *answer_open(const EngineMethods *methods, Engine *engine, GraphPl
 extern NodeSet answer_nodes(Answer *answer, Bound among);
 extern PairStream answer_pairs(Answer *answer, Bound sources, Bound targets);
 extern uint64 answer_count(Answer *answer);
-extern size_t pairs_from(const PairList *pairs, NodeId source);
 
 /* derive.c */
 extern GraphPlan *plan_derive(Planner *planner, GraphPlan *plan, const EngineMethods *methods);

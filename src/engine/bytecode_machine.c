@@ -111,7 +111,7 @@ join(Machine *machine, const PairList *left, const PairList *right)
 		NodeId middle = row_target(left->items[i]);
 
 		CHECK_FOR_INTERRUPTS();
-		for (size_t j = pairs_from(right, middle);
+		for (size_t j = rows_from(right->items, right->count, middle);
 			 j < right->count && row_source(right->items[j]) == middle; j++)
 		{
 			uint32 *last = nodemap_slot(&reached, row_target(right->items[j]));

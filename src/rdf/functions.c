@@ -227,7 +227,7 @@ spell_real(const XsdValue *number)
 
 	if (size == 0 || !isfinite(size))
 		return shortest;
-	decimal = decimal_canonical_text(shortest);
+	decimal = decimal_canonical(shortest);
 	if (size >= (number->type == XSD_FLOAT ? 1e-6F : 1e-6) && size < 1e6)
 		return text_of(decimal);
 

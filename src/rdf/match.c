@@ -1,6 +1,6 @@
 /*
  * match.c
- *		The stages that read the graph. Each binds one slot.
+ *		The stage that binds one slot from the rows of the graph.
  */
 #include "postgres.h"
 
@@ -17,18 +17,6 @@ typedef struct MatchStage
 	int count;
 	Lookup lookups[FLEXIBLE_ARRAY_MEMBER];
 } MatchStage;
-
-typedef struct PredicateStage
-{
-	Stage base;
-	Pattern *triple;
-	int count;
-	Link **links;
-	TermId *terms;
-	NodeMap places; /* in those, by term, from 1 */
-	int next;
-	bool is_test;
-} PredicateStage;
 
 /* A lookup from a slot that is still unbound is tested when that is bound. */
 static bool
@@ -141,53 +129,4 @@ stage_match(Evaluation *evaluation, const Lookup *lookups, int count)
 	match->count = count;
 	memcpy(match->lookups, lookups, count * sizeof(Lookup));
 	return &match->base;
-}
-
-static bool
-advance_predicate(Stage *self)
-{
-	PredicateStage *stage = (PredicateStage *) self;
-	TermId *slot = &self->evaluation->solution[stage->triple->predicate];
-	uint32 place;
-
-	if (!self->is_started)
-	{
-		stage->is_test = *slot != NO_TERM;
-		stage->next = 0;
-	}
-	if (stage->is_test)
-		place = self->is_started ? 0 : nodemap_get(&stage->places, *slot);
-	else
-	{
-		place = stage->next < stage->count ? ++stage->next : 0;
-		*slot = place > 0 ? stage->terms[place - 1] : NO_TERM;
-	}
-	if (place > 0)
-		stage->triple->link = stage->links[place - 1];
-	return self->is_started = place > 0;
-}
-
-/* Binds a triple's predicate, and sets its link, for the stages that follow to match. */
-Stage *
-stage_each_predicate(Evaluation *evaluation, Pattern *triple)
-{
-	PredicateStage *stage = stage_create(evaluation, sizeof(PredicateStage), advance_predicate);
-	Triples *triples = evaluation->triples;
-	List *relations = triples_predicates(triples);
-
-	stage->triple = triple;
-	stage->count = list_length(relations);
-	stage->links = palloc(stage->count * sizeof(Link *));
-	stage->terms = palloc(stage->count * sizeof(TermId));
-	stage->places = nodemap_create(triples->budget, NO_TERM);
-	for (int i = 0; i < stage->count; i++)
-	{
-		const Entity *relation = list_nth(relations, i);
-
-		stage->links[i] = link_of_relation(triples, relation);
-		stage->terms[i] =
-			triples_number(triples, term_spelling((RdfTerm){RDF_IRI, text_of(relation->name)}));
-		*nodemap_slot(&stage->places, stage->terms[i]) = i + 1;
-	}
-	return &stage->base;
 }

@@ -56,6 +56,8 @@ stage_create(Evaluation *evaluation, size_t size, bool (*advance)(Stage *self))
 
 /* match.c */
 extern Stage *stage_match(Evaluation *evaluation, const Lookup *lookups, int count);
+
+/* predicates.c */
 extern Stage *stage_each_predicate(Evaluation *evaluation, Pattern *triple);
 
 /* stages.c */

@@ -72,6 +72,24 @@ row_target(RowId row)
 	return (NodeId) row;
 }
 
+/* Where a source's rows start in a sorted list, or would */
+static inline size_t
+rows_from(const RowId *rows, size_t count, NodeId source)
+{
+	size_t low = 0;
+
+	for (size_t high = count; low < high;)
+	{
+		size_t middle = low + (high - low) / 2;
+
+		if (row_source(rows[middle]) < source)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
 typedef struct ChunkHeader
 {
 	uint32 checksum; /* CRC-32C of all that follows it */

@@ -1,11 +1,35 @@
 """The SQL and bytecode engines keep the guarantees of the default one."""
 
+import itertools
 import json
 
 import psycopg
 
 from test.resources import context_bytes, open_readers
 from test.test_limits import GraphTest
+
+# Values at the edges of each type, as a query writes them. The types in one group compare.
+ODD_VALUES = [
+    {"smallint": ["-32768", "0", "1"],
+     "bigint": ["-9223372036854775808", "16777217", "9007199254740993", "9223372036854775807"],
+     "real": ["NaN", "-Infinity", "-0", "0.1", "1e-45", "16777216", "3.4028235e38"],
+     "double precision": ["NaN", "Infinity", "0", "0.1", "5e-324", "1.7976931348623157e308"],
+     "numeric": ["NaN", "-Infinity", "0.10", "1e-400", "3e-324", "1e400", "-1e400",
+                 "1.7976931348623158e308", "1.7976931348623159e308"]},
+    {"date": ["-infinity", "4713-01-01 BC", "0001-02-03", "2020-01-02", "5874897-12-31"],
+     "timestamp": ["infinity", "0001-02-03 BC", "2020-01-02", "294276-12-31T23:59:59.999999"],
+     "timestamptz": ["-infinity", "4713-01-01 BC", "2020-01-02", "2020-01-02T00:00:00.000001"]},
+    {"text": ["", "NULL", "it's", "a\\b", 'line\n"two"', "$1 %", "B", "é"]},
+    {"jsonb": ["null", '"null"', "1.0", "1", "[]", '{"it\'s": [null, "\\\\"]}']},
+    {"boolean": ["true", "false"]},
+    {"uuid": ["00000000-0000-0000-0000-000000000000", "ffffffff-0000-0000-0000-00000000000a"]},
+]
+
+ODD_SETTINGS = """
+    CREATE TEMP TABLE nodes_1 (key text); CREATE TEMP TABLE date (); CREATE TEMP TABLE text ();
+    SET standard_conforming_strings = off; SET backslash_quote = off; SET array_nulls = off;
+    SET transform_null_equals = on; SET extra_float_digits = -15; SET quote_all_identifiers = on;
+    SET TimeZone = 'Pacific/Apia'; SET DateStyle = 'German, DMY'"""
 
 
 class OtherEngine:
@@ -64,6 +88,58 @@ class OtherEngine:
             self.write("define", f"d{level + 1}", f"(d{level} - id(n)) / d{level}")
         self.assertEqual(self.rows("SELECT key FROM graph_find('g', 'n(0) >> d40')"),
                          [(str(2**40 % 7),)])
+
+    def fill_with_odd_values(self, name, group):
+        """A node for each two values. A field is named after its type."""
+        self.write("create_type", name, ", ".join(f"`{type}'s` {type}" for type in group))
+        cells = [(type, value) for type, values in group.items() for value in values]
+        changes = [{"insert": name, "key": key,
+                    "fields": {f"{type}'s": json.loads(value) if type == "jsonb" else value
+                               for type, value in two}}
+                   for key, two in enumerate(itertools.combinations_with_replacement(cells, 2))]
+        self.value("SELECT graph_apply('g', %s)", json.dumps(changes))
+        if "jsonb" in group:
+            self.write("insert", name, """SELECT 'json', jsonb 'null' AS "jsonb's\"""")
+
+    def test_odd_values_and_settings(self):
+        questions = []
+        for number, group in enumerate(ODD_VALUES):
+            name = f"it's \\\n{number}"
+            self.fill_with_odd_values(name, group)
+            tests = [f"`{a}'s` {operator} `{b}'s`"
+                     for a, b in itertools.permutations(group, 2) for operator in "<="]
+            for type, values in group.items():
+                constants = [json.dumps(value) for value in values] + ["$null"]
+                constants += ["-0.5", "1e30"] if "int" in type else []
+                tests += [f"`{type}'s` {form.format(constant)}"
+                          for constant in constants for form in ("= {}", "< {}", "not in ({})")]
+                tests += [f"`{type}'s` is null"]
+            questions += [f"`{name}`({test})" for test in tests]
+        ask = """SELECT q, ARRAY(SELECT key FROM graph_find('g', q, '{"null": null}') ORDER BY key)
+                 FROM unnest(%s::pg_catalog.text[]) q"""
+        self.connection.execute(ODD_SETTINGS)
+        found = self.rows(ask, questions)
+        self.connection.execute("RESET ALL")
+        expected = self.rows(ask, questions)
+        self.assertGreater(sum(bool(keys) for _, keys in expected), len(questions) / 2)
+        self.assertEqual([a for a, b in zip(found, expected) if a != b], [])
+
+    def test_cursors_and_rescans(self):
+        self.fill(2000)
+        self.connection.execute("""BEGIN; DECLARE c SCROLL CURSOR WITH HOLD FOR
+            SELECT * FROM graph_find_pairs('g', 'a{1,2}'); SAVEPOINT s""")
+        first = self.rows("FETCH 10 FROM c")
+        with self.assert_sqlstate("22025"):
+            self.write("insert", "n", r"SELECT 1999, '%\' AS note")
+            self.count("n(_key like note) >> a")
+        self.connection.execute("ROLLBACK TO s; SELECT graph_unlink('g', 'a', 50, 51); COMMIT")
+        self.assert_same_rows(first + self.rows("FETCH ALL FROM c"),
+                              [(str(i), str((i + j) % 2000)) for i in range(2000) for j in (1, 2)])
+        self.assertEqual(self.rows("""
+            SELECT i, (SELECT target FROM graph_find_pairs('g', 'a{2}') WHERE source = i::text),
+                   (SELECT key FROM graph_find('g', 'n($i) >> a', jsonb_build_object('i', i)))
+            FROM generate_series(48, 51) i"""),
+            [(48, "50", "49"), (49, None, "50"), (50, None, None), (51, "53", "52")])
 
     def test_a_view_of_the_same_statement(self):
         self.assertEqual(self.value("SELECT graph_count(graph_link('g', 'a', 1, 2), 'a*')"), 3)

@@ -1,6 +1,8 @@
 /*
  * sql_condition.c
- *		A condition as SQL over the columns "key" and "fields", whatever the connection's settings.
+ *		A condition as SQL over the columns "key" and "fields".
+ *
+ * No setting but search_path changes what it means.
  */
 #include "postgres.h"
 
@@ -50,6 +52,17 @@ append_term(StringInfo out, const Entity *entity, const Term *term)
 	}
 }
 
+/* A cast refuses a numeric that rounds to an infinity or to zero, which graphq compares as that. */
+static void
+append_numeric_in_range(StringInfo out, const Entity *entity, const Term *term)
+{
+	appendStringInfoString(out, "(SELECT CASE WHEN abs(n) >= 2.0 ^ 1024 - 2.0 ^ 970 "
+								"THEN n * 'Infinity' WHEN abs(n) * 2.0 ^ 1075 <= 1 THEN 0 "
+								"ELSE n END FROM (SELECT ");
+	append_term(out, entity, term);
+	appendStringInfoString(out, ") AS field (n))");
+}
+
 /* One side of a comparison, as graphq compares it with the other */
 static void
 append_operand(StringInfo out, const Entity *entity, const Term *term, FieldType other)
@@ -57,7 +70,10 @@ append_operand(StringInfo out, const Entity *entity, const Term *term, FieldType
 	bool needs_utf8 = term->type == FIELD_TEXT && GetDatabaseEncoding() != PG_UTF8;
 
 	appendStringInfoString(out, needs_utf8 ? "convert_to(" : "");
-	append_term(out, entity, term);
+	if (term->type == FIELD_NUMERIC && field_types[other].form == FORM_FLOAT)
+		append_numeric_in_range(out, entity, term);
+	else
+		append_term(out, entity, term);
 	if (term->type == FIELD_TEXT)
 		appendStringInfoString(out, needs_utf8 ? ", 'UTF8')" : " COLLATE \"C\"");
 	else if (term->type == FIELD_TIMESTAMPTZ && other != term->type)

@@ -10,6 +10,7 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
+#include "base/nearest.h"
 #include "tables/select.h"
 #include "tables/tables.h"
 
@@ -66,6 +67,21 @@ choose_key_columns(Relation table, int count)
 	return names;
 }
 
+static void
+require_column(Relation table, const char *name)
+{
+	Nearest nearest = nearest_to(string_from_server(name));
+
+	if (table_column(table, name) != NULL)
+		return;
+	for (int i = 0; i < RelationGetNumberOfAttributes(table); i++)
+		if (!TupleDescAttr(RelationGetDescr(table), i)->attisdropped)
+			nearest_offer(&nearest, string_from_server(column_name(table, (AttrNumber) (i + 1))));
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+			errmsg("table %s has no column \"%s\"", table_name(RelationGetRelid(table)), name),
+			errhint_nearest(&nearest));
+}
+
 /* A column may refer to the table of its end's type by some other column than the key. */
 static void
 find_lookup(const Commit *commit, Relation table, const Entity *end, BoundKey *key)
@@ -74,7 +90,7 @@ find_lookup(const Commit *commit, Relation table, const Entity *end, BoundKey *k
 	Form_pg_attribute column = table_column(table, key->column);
 	ListCell *cell;
 
-	foreach (cell, nodes != NULL && column != NULL ? table_foreign_keys(table) : NIL)
+	foreach (cell, nodes != NULL ? table_foreign_keys(table) : NIL)
 	{
 		const ForeignKey *foreign = lfirst(cell);
 
@@ -173,6 +189,7 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 	for (int i = 0; i < binding.key_count; i++)
 	{
 		binding.keys[i].column = list_nth(key_columns, i);
+		require_column(table, binding.keys[i].column);
 		if (entity->kind == ENTITY_RELATION)
 			find_lookup(commit, table, i == 0 ? entity->source : entity->target, &binding.keys[i]);
 	}

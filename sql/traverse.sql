@@ -98,6 +98,7 @@ SELECT keys('v(Bo)');
 SELECT keys('v().take(-1)');
 SELECT keys('v().unique(1)');
 SELECT keys('v().end()');
+SELECT keys('v().start().out().start().in().times(2)');
 SELECT keys('v($who)');
 SELECT keys('v().follow("vertex")');
 SELECT keys('v().filter(function(x) { return true })');
@@ -109,6 +110,15 @@ SELECT graph_define_step('f', 'parent', 'in()');
 SELECT graph_remove('f', 'parents');
 SELECT graph_count('f', 'parents');
 \set SHOW_CONTEXT errors
+
+-- A definition stays fit for the steps that follow it, even through another
+SELECT graph_define('f', 'near', 'parent'), graph_define('f', 'kin', 'near'),
+	graph_define_step('f', 'relatives', 'follow("kin")') \gset
+SELECT graph_define('f', 'near', 'vertex');
+SELECT graph_import_json('f', '{"V": [],
+	"schema": [{"kind": "definition", "name": "near", "definition": "vertex"}]}');
+SELECT graph_define('f', 'near', 'spouse') \gset
+SELECT keys('v("Wren").relatives()');
 
 -- Missing ids are assigned, and fields are inferred
 DO $$ BEGIN PERFORM graph_create('j'); PERFORM graph_import_json('j', '{

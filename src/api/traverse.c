@@ -7,6 +7,7 @@
 #include "api/rows.h"
 #include "api/write.h"
 #include "traverse/json.h"
+#include "traverse/named.h"
 #include "traverse/steps.h"
 
 PG_FUNCTION_INFO_V1(graph_export_json);

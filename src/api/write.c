@@ -9,6 +9,7 @@
 
 #include "api/write.h"
 #include "tables/tables.h"
+#include "traverse/named.h"
 #include "write/apply.h"
 #include "write/define.h"
 #include "write/load.h"
@@ -84,7 +85,8 @@ WRITE_FUNCTION(graph_add_fields, 3)
 
 WRITE_FUNCTION(graph_define, 3)
 {
-	define_query(commit, arg_string(fcinfo, 1), query_from_datum(PG_GETARG_DATUM(2)));
+	if (define_query(commit, arg_string(fcinfo, 1), query_from_datum(PG_GETARG_DATUM(2))))
+		recheck_steps(commit->view);
 }
 
 WRITE_FUNCTION(graph_remove, 2)

@@ -70,6 +70,7 @@ extern void call_unknown(const StepCall *call, const char *where, const char *wh
 /* transform.c */
 extern List *calls_transform(StepScope *scope, List *calls);
 extern bool is_adverb(const char *name);
+extern void describe_step(void *name);
 
 static inline bool
 call_is(const StepCall *call, const char *name)

@@ -13,7 +13,7 @@
 #include "base/key.h"
 #include "base/textmap.h"
 #include "traverse/json.h"
-#include "traverse/steps.h"
+#include "traverse/named.h"
 #include "write/batch.h"
 #include "write/define.h"
 
@@ -42,6 +42,7 @@ typedef struct Import
 	TextMap *by_name;
 	List *targets;
 	VECTOR(Item) items;
+	bool has_redefined;
 
 	/* For errors */
 	const char *array;
@@ -50,13 +51,6 @@ typedef struct Import
 
 #define report_bad_document(...)                                                                   \
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg(__VA_ARGS__))
-
-void
-define_step(Commit *commit, const char *name, const char *text)
-{
-	(void) define_body(commit, ENTITY_STEP, name, text,
-					   traversal_check_step(planner_create(commit->view), name, text));
-}
 
 /* NULL if the member is absent or null */
 static const char *
@@ -166,8 +160,8 @@ declare_body(Import *import, const JsonbValue *json)
 		return;
 	body = required_member(json, "definition");
 	if (strcmp(kind, entity_kind_name(ENTITY_DEFINITION)) == 0)
-		define_query(import->commit, required_member(json, "name"),
-					 query_parse(body, strlen(body)));
+		import->has_redefined |= define_query(import->commit, required_member(json, "name"),
+											  query_parse(body, strlen(body)));
 	else if (strcmp(kind, entity_kind_name(ENTITY_STEP)) == 0)
 		define_step(import->commit, required_member(json, "name"), body);
 	else
@@ -469,5 +463,7 @@ json_import(Commit *commit, Jsonb *document)
 	read_array(&import, &root, "E", read_edge);
 	put_items(&import);
 	read_array(&import, &root, "schema", declare_body);
+	if (import.has_redefined)
+		recheck_steps(commit->view);
 	error_context_stack = context.previous;
 }

@@ -13,6 +13,5 @@ extern bool looks_reserved(const char *name);
 
 /* import.c */
 extern void json_import(Commit *commit, Jsonb *document);
-extern void define_step(Commit *commit, const char *name, const char *text);
 
 #endif

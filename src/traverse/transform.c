@@ -69,7 +69,8 @@ pg_attribute_noreturn() report_unknown_step(const StepScope *scope, const StepCa
 	call_unknown(call, call->where, "step", &nearest);
 }
 
-static void
+/* An error context callback */
+void
 describe_step(void *name)
 {
 	errcontext("in step \"%s\"", for_message(name));
@@ -224,7 +225,8 @@ expand_adverbs(StepScope *scope, List *calls)
 {
 	int first = calls != NIL && call_is(linitial(calls), "v");
 	int ended = -1;
-	List *starts = NIL;
+	List *starts = NIL;	 /* the places in the result of those that are open */
+	List *openers = NIL; /* their calls */
 	List *result = NIL;
 	ListCell *cell;
 
@@ -243,6 +245,7 @@ expand_adverbs(StepScope *scope, List *calls)
 		{
 			from = llast_int(starts);
 			starts = list_delete_last(starts);
+			openers = list_delete_last(openers);
 		}
 		ended = call_is(call, "end") ? from : -1;
 		if (repeats(call))
@@ -256,11 +259,17 @@ expand_adverbs(StepScope *scope, List *calls)
 			check_memory(scope);
 		}
 		else if (call_is(call, "start"))
+		{
 			starts = lappend_int(starts, list_length(result));
+			openers = lappend(openers, call);
+		}
 		else if (!call_is(call, "end"))
 			result = lappend(result, call);
 		check_length(list_length(result));
 	}
+	if (openers != NIL)
+		call_error(llast(openers), ((StepCall *) llast(openers))->where,
+				   "end(), times(), every() or bfs() after this start()");
 	return link_alls(scope, result);
 }
 

@@ -149,8 +149,7 @@ entity_dependencies(const Entity *entity)
 					  unconstify(char *, entity->target->name));
 }
 
-/* Adds a definition or a named step, or replaces the one with its name. Says whether it replaced.
- */
+/* Adds a definition or a named step, or replaces the one with its name, and then returns true. */
 bool
 define_body(Commit *commit, EntityKind kind, const char *name, const char *body, List *uses)
 {
@@ -166,9 +165,9 @@ define_body(Commit *commit, EntityKind kind, const char *name, const char *body,
 
 /*
  * The body is stored with its names spelled exactly, so that a later name that
- * differs only in case cannot change what it means.
+ * differs only in case cannot change what it means. Says whether it replaced one.
  */
-void
+bool
 define_query(Commit *commit, const char *name, GraphQuery *query)
 {
 	const Entity *existing = schema_exact(commit->view->schema, name);
@@ -176,9 +175,11 @@ define_query(Commit *commit, const char *name, GraphQuery *query)
 	/* A name that is taken is the first thing to hear of. */
 	if (existing == NULL || existing->kind == ENTITY_DEFINITION)
 		bind_new_definition(commit->view, name, query);
-	if (define_body(commit, ENTITY_DEFINITION, name, query_to_string(query),
-					add_query_names(NIL, query)))
-		bind_all_definitions(commit->view);
+	if (!define_body(commit, ENTITY_DEFINITION, name, query_to_string(query),
+					 add_query_names(NIL, query)))
+		return false;
+	bind_all_definitions(commit->view);
+	return true;
 }
 
 /* The rows stay in the layers, unseen, until those are merged or collected. */

@@ -15,7 +15,7 @@ extern const Entity *define_relation(Commit *commit, const char *name, const cha
 extern const Entity *define_fields(Commit *commit, const char *name, List *fields);
 extern bool define_body(Commit *commit, EntityKind kind, const char *name, const char *body,
 						List *uses);
-extern void define_query(Commit *commit, const char *name, GraphQuery *query);
+extern bool define_query(Commit *commit, const char *name, GraphQuery *query);
 extern void define_remove(Commit *commit, const char *name);
 
 extern Entity *entity_create(EntityKind kind, const char *name);

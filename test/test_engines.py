@@ -6,7 +6,7 @@ import json
 import psycopg
 
 from test.resources import context_bytes, open_readers
-from test.test_limits import GraphTest
+from test.test_limits import PATIENCE, GraphTest
 
 # Values at the edges of each type, as a query writes them. The types in one group compare.
 ODD_VALUES = [
@@ -123,6 +123,14 @@ class OtherEngine:
         expected = self.rows(ask, questions)
         self.assertGreater(sum(bool(keys) for _, keys in expected), len(questions) / 2)
         self.assertEqual([a for a, b in zip(found, expected) if a != b], [])
+
+    def test_wide_and_deep_queries(self):
+        self.fill(7)
+        self.connection.execute(PATIENCE)
+        self.assertEqual(self.count(" & ".join(f"n(v <> {i})" for i in range(3, 200))), 3)
+        self.assertEqual(self.count("a - " + " - ".join(f"n({i}) / a" for i in range(2, 200))), 2)
+        self.limit_memory("32MB")
+        self.assertEqual(self.count("distinct(^" * 30 + "a" + "+)" * 30), 7 * 6)
 
     def test_cursors_and_rescans(self):
         self.fill(2000)

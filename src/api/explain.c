@@ -51,5 +51,5 @@ graph_to_sql(PG_FUNCTION_ARGS)
 	query = arg_query(fcinfo, 0, 2, EXPECT_ANYTHING);
 	planner = query.engine->planner;
 	return call_end_with_string(
-		call, plan_to_sql(planner, plan_derive(planner, query.plan, &sql_engine)));
+		call, plan_to_sql(planner, plan_derive(planner, query.plan, &sql_engine)).select);
 }

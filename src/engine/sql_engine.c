@@ -6,6 +6,7 @@
 
 #include "executor/executor.h"
 #include "executor/spi.h"
+#include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/memutils.h"
 
@@ -15,6 +16,9 @@
 
 /* Rows are fetched, and memory is checked, so many at a time. */
 #define BATCH_ROWS 1024
+
+/* In kB, as PostgreSQL bounds it */
+#define LEAST_WORK_MEM 64
 
 /* Nested loops over the guessed sizes of closures take for ever, and so can compiling. */
 static const char *const settings[][2] = {
@@ -40,7 +44,7 @@ can_repeat(int64 min, int64 max)
 static List *
 explain_sql(Answer *answer, bool with_counts)
 {
-	char *line = plan_to_sql(answer->engine->planner, answer->plan);
+	char *line = plan_to_sql(answer->engine->planner, answer->plan).select;
 	List *lines = list_make1(line);
 
 	while ((line = strchr(line, '\n')) != NULL)
@@ -131,17 +135,38 @@ fetch_pairs(Answer *answer, Portal portal, PairList *pairs)
 	} while (SPI_processed > 0);
 }
 
+static void
+set_for_this_call(const char *name, const char *value)
+{
+	(void) set_config_option(name, value, PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0,
+							 false);
+}
+
+/*
+ * The executor makes its hash tables as it starts, where nothing can check the
+ * limit or cancel. Each can come to a few times its allowance.
+ */
+static void
+share_out_memory(const Budget *budget, int table_count)
+{
+	double share = (double) budget->limit / 1024 / table_count / (4 * hash_mem_multiplier);
+
+	if (share < work_mem)
+		set_for_this_call("work_mem", psprintf("%d", Max((int) share, LEAST_WORK_MEM)));
+}
+
 static PairList
 solve_by_sql(Answer *answer)
 {
-	const char *select = string_to_server(plan_to_sql(answer->engine->planner, answer->plan));
+	SqlText sql = plan_to_sql(answer->engine->planner, answer->plan);
+	const char *select = string_to_server(sql.select);
 	int level = NewGUCNestLevel();
 	PairList pairs = {0};
 	Portal portal;
 
 	for (int i = 0; i < lengthof(settings); i++)
-		(void) set_config_option(settings[i][0], settings[i][1], PGC_USERSET, PGC_S_SESSION,
-								 GUC_ACTION_SAVE, true, 0, false);
+		set_for_this_call(settings[i][0], settings[i][1]);
+	share_out_memory(answer->engine->budget, sql.table_count);
 	SPI_connect();
 	portal =
 		SPI_cursor_open_with_args(NULL, select, 0, NULL, NULL, NULL, true, CURSOR_OPT_NO_SCROLL);

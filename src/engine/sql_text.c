@@ -17,9 +17,10 @@
 
 /*
  * PostgreSQL takes quadratic time over a WITH list, and cannot be cancelled
- * meanwhile. Most of that goes to inlining, so only the first few are open to it.
+ * meanwhile. Most of that goes to inlining, which also makes joins too wide to
+ * plan, so only the first few are open to it.
  */
-#define MAX_INLINED_TABLES 100
+#define MAX_INLINED_TABLES 16
 #define MAX_TABLES 10000
 
 #define NEW_LINE "\n        "
@@ -154,31 +155,40 @@ write_closure(SqlWriter *writer, const GraphPlan *plan, const GraphPlan *repetit
 	append_step(&writer->out, "SELECT", plan, name, step);
 }
 
-/* With EXISTS, since a hashed INTERSECT or EXCEPT does not keep to work_mem */
 static void
-write_combination(SqlWriter *writer, const GraphPlan *plan, const char *kind)
+write_union(SqlWriter *writer, const GraphPlan *plan)
 {
-	const char *same =
-		plan_is_set(plan) ? "b.key = a.key" : "b.source = a.source AND b.target = a.target";
 	ListCell *cell;
 
 	foreach (cell, plan->children)
 		(void) write_plan(writer, lfirst(cell));
-	(void) begin_table(writer, kind, plan);
+	(void) begin_table(writer, "union", plan);
 	foreach (cell, plan->children)
-	{
-		const char *operand = write_plan(writer, lfirst(cell));
-		int position = foreach_current_index(cell);
+		appendStringInfo(&writer->out, "%sSELECT %s FROM %s",
+						 foreach_current_index(cell) > 0 ? NEW_LINE "UNION " : "", columns_of(plan),
+						 write_plan(writer, lfirst(cell)));
+}
 
-		if (position == 0)
-			appendStringInfo(&writer->out, "SELECT %s FROM %s a", columns_of(plan), operand);
-		else if (plan->kind == PLAN_UNION)
-			appendStringInfo(&writer->out, NEW_LINE "UNION SELECT %s FROM %s", columns_of(plan),
-							 operand);
-		else
-			appendStringInfo(&writer->out, NEW_LINE "%s %sEXISTS (SELECT FROM %s b WHERE %s)",
-							 position == 1 ? "WHERE" : "  AND",
-							 plan->kind == PLAN_EXCEPT ? "NOT " : "", operand, same);
+/*
+ * With EXISTS, since a hashed INTERSECT or EXCEPT does not keep to work_mem. Each
+ * operand gets a table, since a join of a hundred takes minutes to plan.
+ */
+static void
+write_filters(SqlWriter *writer, const GraphPlan *plan, const char *kind, const char *test)
+{
+	const char *same =
+		plan_is_set(plan) ? "b.key = a.key" : "b.source = a.source AND b.target = a.target";
+	const char *name = write_plan(writer, plan_child(plan, 0));
+
+	for (int i = 1; i < list_length(plan->children); i++)
+	{
+		const char *from = name;
+		const char *operand = write_plan(writer, plan_child(plan, i));
+
+		name = begin_table(writer, kind, plan);
+		appendStringInfo(&writer->out,
+						 "SELECT %s FROM %s a" NEW_LINE "WHERE %s (SELECT FROM %s b WHERE %s)",
+						 columns_of(plan), from, test, operand, same);
 	}
 }
 
@@ -214,13 +224,13 @@ write_new_plan(SqlWriter *writer, const GraphPlan *plan)
 			write_closure(writer, plan, plan);
 			break;
 		case PLAN_UNION:
-			write_combination(writer, plan, "union");
+			write_union(writer, plan);
 			break;
 		case PLAN_INTERSECT:
-			write_combination(writer, plan, "intersection");
+			write_filters(writer, plan, "intersection", "EXISTS");
 			break;
 		case PLAN_EXCEPT:
-			write_combination(writer, plan, "difference");
+			write_filters(writer, plan, "difference", "NOT EXISTS");
 			break;
 		case PLAN_FROM:
 		case PLAN_CHAIN:
@@ -244,7 +254,7 @@ write_plan(SqlWriter *writer, GraphPlan *plan)
 	return list_nth(writer->names, (int) nodemap_get(&writer->places, plan->id) - 1);
 }
 
-char *
+SqlText
 plan_to_sql(Planner *planner, GraphPlan *plan)
 {
 	SqlWriter writer = {planner, .places = nodemap_create(planner->view->budget, PG_UINT32_MAX)};
@@ -256,5 +266,5 @@ plan_to_sql(Planner *planner, GraphPlan *plan)
 	appendStringInfoString(&writer.out, "WITH RECURSIVE");
 	name = write_plan(&writer, plan);
 	appendStringInfo(&writer.out, ")\nSELECT %s FROM %s", columns_of(plan), name);
-	return writer.out.data;
+	return (SqlText){writer.out.data, list_length(writer.names)};
 }

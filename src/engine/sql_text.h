@@ -7,8 +7,14 @@
 
 #include "plan/plan.h"
 
-/* In UTF-8. The plan's repetitions must be P* or P+. */
-extern char *plan_to_sql(Planner *planner, GraphPlan *plan);
+typedef struct SqlText
+{
+	char *select; /* in UTF-8 */
+	int table_count;
+} SqlText;
+
+/* The plan's repetitions must be P* or P+. */
+extern SqlText plan_to_sql(Planner *planner, GraphPlan *plan);
 
 /* sql_condition.c */
 extern void append_sql_string(StringInfo out, Text text);

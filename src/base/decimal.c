@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "base/decimal.h"
+#include "base/lex.h"
 
 /* What numeric can hold, on each side of the point */
 #define MAX_WHOLE_DIGITS 131072
@@ -38,7 +39,7 @@ take_digits(const char **at, const char *end)
 {
 	const char *start = *at;
 
-	while (*at < end && **at >= '0' && **at <= '9')
+	while (*at < end && lex_is_digit(**at))
 		(*at)++;
 	return (Text){start, (uint32) (*at - start)};
 }

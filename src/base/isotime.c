@@ -12,6 +12,7 @@
 #include "utils/date.h"
 #include "utils/datetime.h"
 
+#include "base/lex.h"
 #include "base/value.h"
 
 typedef struct Moment
@@ -35,7 +36,7 @@ read_digits(const char **at, int fewest, int most, int *number)
 {
 	int count = 0;
 
-	for (*number = 0; count < most && isdigit((unsigned char) **at); count++)
+	for (*number = 0; count < most && lex_is_digit(**at); count++)
 		*number = *number * 10 + (*(*at)++ - '0');
 	return count >= fewest;
 }
@@ -52,7 +53,7 @@ read_zone(const char **at, Moment *moment)
 		return true;
 	if (!read_digits(at, 2, 2, &hours) || hours > MAX_TZDISP_HOUR)
 		return false;
-	if ((skip(at, ":") || isdigit((unsigned char) **at)) && !read_digits(at, 2, 2, &minutes))
+	if ((skip(at, ":") || lex_is_digit(**at)) && !read_digits(at, 2, 2, &minutes))
 		return false;
 	moment->seconds_west = sign * (hours * SECS_PER_HOUR + minutes * SECS_PER_MINUTE);
 	return minutes < MINS_PER_HOUR;
@@ -76,9 +77,9 @@ read_clock(const char **at, Moment *moment)
 			double fraction = 0;
 			double scale = USECS_PER_SEC;
 
-			if (!isdigit((unsigned char) **at))
+			if (!lex_is_digit(**at))
 				return false;
-			for (; isdigit((unsigned char) **at); (*at)++)
+			for (; lex_is_digit(**at); (*at)++)
 			{
 				scale /= 10;
 				fraction += (**at - '0') * scale;

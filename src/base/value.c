@@ -16,6 +16,7 @@
 #include "utils/uuid.h"
 
 #include "base/compat.h"
+#include "base/lex.h"
 #include "base/value.h"
 
 #define THREE_WAY(a, b) (((a) > (b)) - ((a) < (b)))
@@ -60,7 +61,7 @@ count_digits(Text number, uint32 from)
 {
 	uint32 at = from;
 
-	while (at < number.length && number.data[at] >= '0' && number.data[at] <= '9')
+	while (at < number.length && lex_is_digit(number.data[at]))
 		at++;
 	return at - from;
 }

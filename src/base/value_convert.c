@@ -13,6 +13,7 @@
 #include "utils/json.h"
 #include "utils/uuid.h"
 
+#include "base/lex.h"
 #include "base/value.h"
 
 #define MAX_VALUE_BYTES (256 * 1024 * 1024)
@@ -146,8 +147,7 @@ value_from_json(FieldType type, JsonbValue *json)
 static JsonbValue
 json_number(Text digits)
 {
-	if (!isdigit((unsigned char) digits.data[digits.length - 1]) &&
-		digits.data[digits.length - 1] != '.')
+	if (!lex_is_digit(digits.data[digits.length - 1]) && digits.data[digits.length - 1] != '.')
 		return json_string(digits);
 	return (JsonbValue){.type = jbvNumeric,
 						.val.numeric = DatumGetNumeric(call_input(numeric_in, digits))};

@@ -141,6 +141,10 @@ SELECT graph_count('films', repeat('^', 1001) || 'acts_in');
 SELECT graph_create_type('films', 'studio', 'place point');
 \echo :SQLSTATE
 
+-- A write from the rows of a write to the same graph
+SELECT graph_insert('films', 'person', $$SELECT graph_link('films', 'acts_in', 'cy', 'up')$$);
+\echo :SQLSTATE
+
 -- None of them changed anything
 SELECT graph_view('films') = :'before', count(*) FROM graph_refs('films');
 

@@ -40,6 +40,18 @@ class CollectionTest(DatabaseTest):
         self.assert_same_rows(self.rows("SELECT * FROM graph_find_pairs(%s, 'r')", ref),
                               [(str(i), str(i + 1)) for i in range(1, NODES)] + list(more))
 
+    def test_a_merge_whose_common_ancestors_are_gone(self):
+        """The two branches meet at side's own view, so nothing keeps the one that side began at."""
+        self.rows("SELECT graph_branch('g', 'side'), graph_link('g@side', 'r', 1, 2)")
+        before_merge = self.value("SELECT graph_link('g', 'r', 3, 4)")
+        self.rows("SELECT graph_merge('g', 'g@side')")
+        self.connection.execute("UPDATE graphq_store.views SET created_at = '2000-01-01'")
+        fork = self.value("SELECT graph_link(%s, 'r', 5, 6)", before_merge)
+        self.rows("SELECT graph_gc('g')")
+        with self.assert_sqlstate("55000"):
+            self.value("SELECT graph_merge('g@side', %s)", fork)
+        self.assertEqual(self.value("SELECT graph_count(graph_merge('g', %s), 'r')", fork), 3)
+
     def test_link_for_each_row_of_a_table(self):
         self.connection.execute("CREATE TABLE t AS SELECT i % 1000 AS a, i / 7 AS b"
                                 " FROM generate_series(1, 100000) AS i")

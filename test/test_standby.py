@@ -28,6 +28,13 @@ class StandbyTest(unittest.TestCase):
         self.assert_follows()
         self.assertGreater(self.replica.execute(cached).fetchone(), (0,))
 
+        reached = "SELECT key FROM graph_find('club', 'person(1) >> knows+') ORDER BY key"
+        expected = self.primary.execute(reached).fetchall()
+        self.assertTrue(expected)
+        for engine in "sql", "bytecode", "retriever":
+            self.replica.execute(f"SET graphq.engine = {engine}")
+            self.assertEqual(self.replica.execute(reached).fetchall(), expected)
+
         self.primary.execute("SELECT graph_insert('club', 'person', %s)", [sample.people(301, 900)])
         self.primary.execute("SELECT graph_branch('club', 'more'), graph_create('more')")
         self.assert_follows()

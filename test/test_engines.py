@@ -143,11 +143,12 @@ class OtherEngine:
         self.connection.execute("ROLLBACK TO s; SELECT graph_unlink('g', 'a', 50, 51); COMMIT")
         self.assert_same_rows(first + self.rows("FETCH ALL FROM c"),
                               [(str(i), str((i + j) % 2000)) for i in range(2000) for j in (1, 2)])
-        self.assertEqual(self.rows("""
+        rescanned = self.rows("""
             SELECT i, (SELECT target FROM graph_find_pairs('g', 'a{2}') WHERE source = i::text),
                    (SELECT key FROM graph_find('g', 'n($i) >> a', jsonb_build_object('i', i)))
-            FROM generate_series(48, 51) i"""),
-            [(48, "50", "49"), (49, None, "50"), (50, None, None), (51, "53", "52")])
+            FROM generate_series(48, 51) i""")
+        self.assertEqual(rescanned,
+                         [(48, "50", "49"), (49, None, "50"), (50, None, None), (51, "53", "52")])
 
     def test_a_view_of_the_same_statement(self):
         self.assertEqual(self.value("SELECT graph_count(graph_link('g', 'a', 1, 2), 'a*')"), 3)

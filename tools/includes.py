@@ -1,4 +1,4 @@
-"""Checks that the folders of src include only from those that docs/architecture.md says they use."""
+"""Checks that the folders of src include only those that docs/architecture.md says they use."""
 
 import re
 import sys

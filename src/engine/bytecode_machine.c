@@ -68,7 +68,8 @@ add(Machine *machine, PairList *pairs, RowId pair)
 static PairList
 sorted(Machine *machine, PairList pairs)
 {
-	pairs.count = sort_unique(machine->budget, pairs.items, pairs.count);
+	if (pairs.count > 0)
+		pairs.count = sort_unique(machine->budget, pairs.items, pairs.count);
 	return pairs;
 }
 
@@ -191,7 +192,7 @@ execute(Machine *machine, Instruction *instruction)
 	switch (instruction->opcode)
 	{
 		case OP_COPY:
-			assume(instruction->operand < machine->stack.count);
+			assume(machine->stack.items != NULL && instruction->operand < machine->stack.count);
 			push(machine, machine->stack.items[instruction->operand]);
 			break;
 		case OP_DUP:

@@ -97,6 +97,7 @@ derive(Deriver *deriver, GraphPlan *plan)
 	check_stack_depth();
 	foreach (cell, plan->children)
 		children = lappend(children, derive(deriver, lfirst(cell)));
+	assume(children != NIL);
 	if (plan->kind == PLAN_REPEAT)
 		*derived = derive_repetition(deriver, linitial(children), plan->min, plan->max);
 	else if (plan->kind == PLAN_FROM)

@@ -41,10 +41,12 @@ def counting_queries(copies: int) -> dict[str, tuple[str, int]]:
 
 
 def measure_size(server: Server, report: Report, connection: Connection, copies: int) -> Times:
+    """Returns each query's best time, since waking the server blurs a median of microseconds."""
     path = write_copies(server, copies)
     report.table(f"LUBM, {copies} times (ms)", "rows", "graphq", "Virtuoso", "ratio")
     ours: Times = {}
     theirs: Times = {}
+    best: Times = {}
     connection.execute("SELECT graph_drop('lubm', true), graph_create('lubm')")
     load = once(connection, f"SELECT graph_import_turtle_file('lubm', {quote(str(path))})")
     with virtuoso.started(path.parent) if virtuoso.IS_INSTALLED else nullcontext() as peer:
@@ -58,6 +60,7 @@ def measure_size(server: Server, report: Report, connection: Connection, copies:
                     peer and peer.count(query) != rows):
                 raise AssertionError(f"LUBM's {name} does not have {rows} rows")
             ours[name] = warm(connection, statement)
+            best[name] = min(once(connection, statement) for _ in range(1000))
             theirs[name] = peer.warm(query) if peer else nan
             report.row(name, rows, ours[name], theirs[name], theirs[name] / ours[name])
     total, peer_total = sum(ours.values()), sum(theirs.values())
@@ -69,7 +72,7 @@ def measure_size(server: Server, report: Report, connection: Connection, copies:
                         min(theirs[name] / ours[name] for name in ours), 1)
     connection.execute("SELECT graph_drop('lubm')")
     path.unlink()
-    return ours
+    return best
 
 
 def measure(server: Server, report: Report) -> None:

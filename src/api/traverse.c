@@ -17,6 +17,7 @@ typedef struct TraversalRows
 	RowSource base;
 	Traversal *traversal;
 	JsonbValue variables;
+	Step *fused_end; /* the last step, if that is a fused run of hops */
 	KeyBuffer type;
 	KeyBuffer key;
 } TraversalRows;
@@ -25,22 +26,24 @@ static void
 open_traversal(RowSource *self, FunctionCallInfo fcinfo)
 {
 	TraversalRows *rows = (TraversalRows *) self;
+	Step *last;
 
 	rows->variables = arg_variables(fcinfo, 2);
 	rows->traversal = traversal_open(planner_create(arg_view(fcinfo, 0)), arg_string(fcinfo, 1),
 									 &rows->variables);
+	last = &rows->traversal->steps[rows->traversal->step_count - 1];
+	rows->fused_end = last->kind->run == run_fused_hops ? last : NULL;
 }
 
 static bool
 advance_traversal(RowSource *self)
 {
-	Traversal *traversal = ((TraversalRows *) self)->traversal;
-	Step *last = &traversal->steps[traversal->step_count - 1];
+	TraversalRows *rows = (TraversalRows *) self;
 
-	if (!traversal_next(traversal))
+	if (!traversal_next(rows->traversal))
 		return false;
-	if (!self->wants_any && last->kind->run == run_fused_hops)
-		self->blank_rows = skip_fused_hops(last);
+	if (!self->wants_any && rows->fused_end != NULL)
+		self->blank_rows = skip_fused_hops(rows->fused_end);
 	return true;
 }
 
@@ -54,7 +57,9 @@ fill_traveller(RowSource *self, Datum *values, bool *nulls)
 		values[0] = key_buffer_set(&rows->type, self->context, text_of(place.type->entity->name));
 	if (rows_want(self, 1))
 		values[1] =
-			key_buffer_set(&rows->key, self->context, nodes_key(place.type->source, place.node));
+			key_buffer_set(&rows->key, self->context,
+						   rows->fused_end != NULL ? fused_hops_key(rows->fused_end)
+												   : nodes_key(place.type->source, place.node));
 	if (rows_want(self, 2))
 		values[2] = traversal_value(rows->traversal);
 }

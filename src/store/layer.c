@@ -20,8 +20,9 @@ typedef struct ChunkSlot
 {
 	const ChunkHeader *chunk; /* NULL until it is needed */
 	const BlockInfo *matched; /* the last of its blocks that was compared with the root's list */
-	OwnChunk own;			  /* where it is not in the shared cache */
-	struct ChunkSlot *next;	  /* of those that are loaded */
+	const char *matched_data;
+	OwnChunk own;			/* where it is not in the shared cache */
+	struct ChunkSlot *next; /* of those that are loaded */
 } ChunkSlot;
 
 typedef struct RememberedLayer
@@ -85,6 +86,8 @@ gather_sections(Layer *layer)
 		}
 		section->block_count++;
 		section->last = info->last;
+		section->blocks_per_row =
+			section->block_count / ((double) (section->last - section->first) + 1);
 		section->rows += info->rows;
 		section->items += info->items;
 		section->limit = Max(section->limit, info->limit);
@@ -260,26 +263,31 @@ load_chunk(Layer *layer, const Graph *graph, uint32 number)
 	layer->loaded = slot;
 }
 
-/* The bytes of one of the blocks that the layer's root lists */
-const char *
-layer_block(Layer *layer, const Graph *graph, const BlockInfo *info)
+/* The chunk was verified against its own list, and the reader goes by the root's. */
+static pg_noinline void
+match_block(Layer *layer, const Graph *graph, const BlockInfo *info)
 {
 	ChunkSlot *slot = &layer->chunks[info->chunk];
 
-	if (info->chunk == 0)
-		return chunk_block_data(layer->root, info);
-	if (slot->matched == info)
-		return chunk_block_data(slot->chunk, info);
 	if (slot->chunk == NULL)
 		load_chunk(layer, graph, info->chunk);
-
-	/* The chunk was verified against its own list, and the reader goes by the root's. */
 	if (info->slot >= slot->chunk->count ||
 		memcmp(&chunk_blocks(slot->chunk)[info->slot], info, sizeof(BlockInfo)) != 0)
 		layer_report_damage(graph, &layer->id,
 							psprintf("chunk %u does not match the root", info->chunk));
 	slot->matched = info;
-	return chunk_block_data(slot->chunk, info);
+	slot->matched_data = chunk_block_data(slot->chunk, info);
+}
+
+/* The bytes of one of the blocks that the layer's root lists */
+const char *
+layer_block(Layer *layer, const Graph *graph, const BlockInfo *info)
+{
+	if (info->chunk == 0)
+		return chunk_block_data(layer->root, info);
+	if (layer->chunks[info->chunk].matched != info)
+		match_block(layer, graph, info);
+	return layer->chunks[info->chunk].matched_data;
 }
 
 /* The first block that does not end before a row, or the number of blocks */
@@ -291,6 +299,16 @@ section_block_from(const Section *section, RowId row)
 	for (uint32 count = section->block_count; count > 1; count -= count / 2)
 		low += section->blocks[low + count / 2 - 1].last < row ? count / 2 : 0;
 	return low + (section->blocks[low].last < row);
+}
+
+/* For a row in the section's range. Blocks mostly span alike, so this is mostly right. */
+static inline uint32
+guess_block(const Section *section, RowId row)
+{
+	uint32 block = (uint32) ((double) (row - section->first) * section->blocks_per_row);
+
+	block = Min(block, section->block_count - 1);
+	return block + (section->blocks[block].last < row) - (section->blocks[block].first > row);
 }
 
 void
@@ -309,7 +327,9 @@ reader_search(Reader *reader, RowId row)
 
 	if (row < reader->section->first || row > reader->section->last)
 		return false;
-	block = section_block_from(reader->section, row);
+	block = guess_block(reader->section, row);
+	if (row < reader->section->blocks[block].first || row > reader->section->blocks[block].last)
+		block = section_block_from(reader->section, row);
 	if (row < reader->section->blocks[block].first)
 		return false;
 	reader_load(reader, block);

@@ -29,6 +29,7 @@ typedef struct Section
 	uint64 rows;
 	uint64 items;
 	uint32 limit;
+	double blocks_per_row;
 } Section;
 
 typedef struct Layer

@@ -164,6 +164,27 @@ nodes_turn_to(NodeTable *nodes, NodeId node)
 	nodes->recent_bytes = block_key(run->keys.info, run->keys.data, 0).data;
 }
 
+/* For nodes that lie far apart: the waits for memory overlap. */
+void
+nodes_keys(NodeTable *nodes, const NodeId *numbers, int count, Text *keys)
+{
+	const uint32 *offsets[MAX_KEYS_AT_ONCE];
+
+	for (int i = 0; i < count; i++)
+	{
+		if (numbers[i] - nodes->recent_first >= nodes->recent_rows)
+			nodes_turn_to(nodes, numbers[i]);
+		offsets[i] = nodes->recent_offsets + (numbers[i] - nodes->recent_first);
+		keys[i].data = nodes->recent_bytes;
+		__builtin_prefetch(offsets[i]);
+	}
+	for (int i = 0; i < count; i++)
+	{
+		keys[i] = (Text){keys[i].data + offsets[i][0], offsets[i][1] - offsets[i][0]};
+		__builtin_prefetch(keys[i].data);
+	}
+}
+
 /* The nodes that were deleted by a layer or by those above it */
 NodeSet
 nodes_dead(NodeTable *nodes, int from_layer)

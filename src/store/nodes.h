@@ -7,6 +7,8 @@
 
 #include "store/view.h"
 
+#define MAX_KEYS_AT_ONCE 64
+
 /* The nodes that one layer added */
 typedef struct KeyRun
 {
@@ -41,6 +43,7 @@ extern NodeSet nodes_find_all(NodeTable *nodes, const Text *keys, int count);
 extern bool nodes_is_dead(NodeTable *nodes, NodeId node);
 extern NodeSet nodes_dead(NodeTable *nodes, int from_layer);
 extern NodeSet nodes_all(NodeTable *nodes);
+extern void nodes_keys(NodeTable *nodes, const NodeId *numbers, int count, Text *keys);
 extern void nodes_turn_to(NodeTable *nodes, NodeId node);
 
 static inline Text

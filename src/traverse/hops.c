@@ -14,6 +14,12 @@
 /* A fused run takes one node at first, and twice as many each time, up to this many. */
 #define LARGEST_SET 1024
 
+/*
+ * Its nodes come in no order, so each row is a wait for memory. So many
+ * are asked for before any is read, which lets the waits overlap.
+ */
+#define ROWS_AHEAD 64
+
 /* One relation in one direction, or a query */
 typedef struct Way
 {
@@ -37,7 +43,19 @@ typedef struct Hop
 	VECTOR(Place) found;
 	size_t next_found;
 	int set_size;
+
+	/* Of the last in a run: the keys of some of those */
+	Text *keys;
+	size_t first_key;
+	size_t key_count;
 } Hop;
+
+typedef struct FetchedRow
+{
+	Way *way;
+	NodeId from;
+	NodeSet targets;
+} FetchedRow;
 
 static void
 add_way(const Step *step, Hop *hop, GraphPlan *plan, Filter *filter)
@@ -205,15 +223,17 @@ open_fused_hops(Step *step)
 }
 
 static void
-add_new_targets(Engine *engine, Hop *hop, Way *way, NodeId from)
+add_new_targets(Engine *engine, Hop *hop, const FetchedRow *rows, int count)
 {
-	NodeSet targets = way_targets(engine, way, from);
-	NodeMarks *seen = seen_marks(&hop->seen, way->to);
+	for (const FetchedRow *row = rows; row < rows + count; row++)
+	{
+		NodeMarks *seen = seen_marks(&hop->seen, row->way->to);
 
-	nodeset_foreach (each, targets)
-		if (way_allows(way, from, each.node) && marks_add(seen, each.node))
-			vector_push(engine->budget, hop->found, ((Place){way->to, each.node}));
-	nodeset_release(targets);
+		nodeset_foreach (each, row->targets)
+			if (way_allows(row->way, row->from, each.node) && marks_add(seen, each.node))
+				vector_push(engine->budget, hop->found, ((Place){row->way->to, each.node}));
+		nodeset_release(row->targets);
+	}
 }
 
 /* Moves the next set of one hop's nodes across the following hop, whose own are used up. */
@@ -221,17 +241,32 @@ static void
 move_set(Engine *engine, Hop *from, Hop *hop)
 {
 	size_t end = Min(from->next_found + hop->set_size, from->found.count);
+	FetchedRow rows[ROWS_AHEAD];
+	int count = 0;
 	ListCell *cell;
 
-	hop->found.count = hop->next_found = 0;
+	hop->found.count = hop->next_found = hop->key_count = 0;
 	hop->set_size = Min(hop->set_size * 2, LARGEST_SET);
 	for (; from->next_found < end; from->next_found++)
 	{
 		Place place = from->found.items[from->next_found];
 
 		foreach (cell, (List *) *per_entity(&hop->ways, place.type->entity))
-			add_new_targets(engine, hop, lfirst(cell), place.node);
+		{
+			NodeSet targets = way_targets(engine, lfirst(cell), place.node);
+
+			__builtin_prefetch(targets.nodes);
+			rows[count++] = (FetchedRow){lfirst(cell), place.node, targets};
+
+			/* A row that was computed is in the cache, and takes memory. */
+			if (count == ROWS_AHEAD || targets.words != BORROWED_ARRAY)
+			{
+				add_new_targets(engine, hop, rows, count);
+				count = 0;
+			}
+		}
 	}
+	add_new_targets(engine, hop, rows, count);
 }
 
 Verdict
@@ -271,4 +306,27 @@ skip_fused_hops(Step *step)
 
 	last->next_found = last->found.count;
 	return ready;
+}
+
+/* The key of the traveller that a fused run has just handed on */
+Text
+fused_hops_key(Step *step)
+{
+	Hop *last = llast(step->state);
+	size_t current = last->next_found - 1;
+	const Place *places = &last->found.items[current];
+	NodeId nodes[MAX_KEYS_AT_ONCE];
+
+	if (current - last->first_key < last->key_count)
+		return last->keys[current - last->first_key];
+	if (last->keys == NULL)
+		last->keys = budget_alloc(step->traversal->budget, MAX_KEYS_AT_ONCE * sizeof(Text));
+	last->first_key = current;
+	for (last->key_count = 0;
+		 last->key_count < Min(last->found.count - current, MAX_KEYS_AT_ONCE) &&
+		 places[last->key_count].type == places->type;
+		 last->key_count++)
+		nodes[last->key_count] = places[last->key_count].node;
+	nodes_keys(places->type->source, nodes, (int) last->key_count, last->keys);
+	return last->keys[0];
 }

@@ -125,6 +125,7 @@ extern Verdict run_hop(Step *step, const Traveller *in, Traveller *out);
 extern void open_fused_hops(Step *step);
 extern Verdict run_fused_hops(Step *step, const Traveller *in, Traveller *out);
 extern uint64 skip_fused_hops(Step *step);
+extern Text fused_hops_key(Step *step);
 
 /* loops.c */
 extern void open_loop(Step *step);

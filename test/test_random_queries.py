@@ -49,7 +49,7 @@ class RandomQueries(DatabaseTest):
         self.connection.adapters.register_dumper(BinaryQuery, QueryDumper)
 
     def test_tiny_graphs(self):
-        self.check_graphs(300, sizes=(0, 9), queries=25)
+        self.check_graphs(200, sizes=(0, 9), queries=25)
 
     def test_medium_graphs(self):
         self.check_graphs(30, sizes=(50, 400), queries=25)

@@ -23,6 +23,9 @@
 #define MAX_INLINED_TABLES 16
 #define MAX_TABLES 10000
 
+/* PostgreSQL recurses once for each term of a UNION. */
+#define MAX_UNION_TERMS 100
+
 #define NEW_LINE "\n        "
 
 typedef struct SqlWriter
@@ -158,15 +161,23 @@ write_closure(SqlWriter *writer, const GraphPlan *plan, const GraphPlan *repetit
 static void
 write_union(SqlWriter *writer, const GraphPlan *plan)
 {
-	ListCell *cell;
+	int count = list_length(plan->children);
+	const char *so_far = write_plan(writer, plan_child(plan, 0));
 
-	foreach (cell, plan->children)
-		(void) write_plan(writer, lfirst(cell));
-	(void) begin_table(writer, "union", plan);
-	foreach (cell, plan->children)
-		appendStringInfo(&writer->out, "%sSELECT %s FROM %s",
-						 foreach_current_index(cell) > 0 ? NEW_LINE "UNION " : "", columns_of(plan),
-						 write_plan(writer, lfirst(cell)));
+	for (int first = 1; first < count; first += MAX_UNION_TERMS)
+	{
+		int end = Min(first + MAX_UNION_TERMS, count);
+		const char *name;
+
+		for (int i = first; i < end; i++)
+			(void) write_plan(writer, plan_child(plan, i));
+		name = begin_table(writer, "union", plan);
+		appendStringInfo(&writer->out, "SELECT %s FROM %s", columns_of(plan), so_far);
+		for (int i = first; i < end; i++)
+			appendStringInfo(&writer->out, NEW_LINE "UNION SELECT %s FROM %s", columns_of(plan),
+							 write_plan(writer, plan_child(plan, i)));
+		so_far = name;
+	}
 }
 
 /*

@@ -90,6 +90,7 @@ derive_types(GraphPlan *plan)
 	{
 		const Entity *entity = plan->entity;
 
+		assume(entity != NULL);
 		plan->source = plan->kind != PLAN_EDGES ? entity
 					   : plan->backward			? entity->target
 												: entity->source;

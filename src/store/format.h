@@ -236,6 +236,7 @@ edge_block(const BlockInfo *info, const char *data)
 static inline NodeSet
 edge_block_row(EdgeBlock block, uint32 position)
 {
+	assume(block.offsets != NULL);
 	return nodeset_borrow(block.neighbours + block.offsets[position],
 						  block.offsets[position + 1] - block.offsets[position]);
 }

@@ -271,6 +271,7 @@ match_block(Layer *layer, const Graph *graph, const BlockInfo *info)
 
 	if (slot->chunk == NULL)
 		load_chunk(layer, graph, info->chunk);
+	assume(slot->chunk != NULL);
 	if (info->slot >= slot->chunk->count ||
 		memcmp(&chunk_blocks(slot->chunk)[info->slot], info, sizeof(BlockInfo)) != 0)
 		layer_report_damage(graph, &layer->id,

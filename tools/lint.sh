@@ -13,12 +13,14 @@ check() {
 	if "$@"; then ((++passed)); else ((++failed)); fi
 }
 
+# The analyzer is kept to a shorter search than its own, which would take five minutes.
 # shellcheck disable=SC2317  # called through check
 clang_tidy() {
 	printf '%s\0' "${sources[@]}" |
 		xargs -0 -P "$(nproc)" -I {} clang-tidy --quiet {} -- \
 			-Isrc -isystem "$headers" -isystem "${SERD_INCLUDE:-/usr/include/serd-0}" \
-			-D_GNU_SOURCE -fno-caret-diagnostics
+			-D_GNU_SOURCE -fno-caret-diagnostics \
+			-Xclang -analyzer-config -Xclang max-nodes=40000
 }
 
 check clang-format --dry-run --Werror "${sources[@]}" src/*/*.h

@@ -6,7 +6,7 @@ import json
 import psycopg
 
 from test.resources import context_bytes, open_readers
-from test.test_limits import PATIENCE, GraphTest
+from test.test_limits import MB, PATIENCE, GraphTest
 
 # Values at the edges of each type, as a query writes them. The types in one group compare.
 ODD_VALUES = [
@@ -180,9 +180,35 @@ class OtherEngine:
 class Sql(OtherEngine, GraphTest):
     engine = "sql"
 
-    def test_too_many_subqueries(self):
-        with self.assert_sqlstate("54000"):
-            self.count(" | ".join(f"n({i})" for i in range(10_000)))
+    def test_too_large_for_sql(self):
+        self.write("create_type", "m", "x numeric, y real")
+        for query in (" & ".join(f"n(v <> {i})" for i in range(1000)),
+                      " | ".join(f"n({i})" for i in range(7000)),
+                      "n(" + " or ".join(f"v = {i}" for i in range(25_000)) + ")",
+                      f'n("{"k" * 11 * MB}")',
+                      "m(" + " or ".join(["x < y"] * 2000) + ")",
+                      "n(" + ", ".join(map(str, range(210_000))) + ")",
+                      "n(v in (" + ", ".join(map(str, range(210_000))) + "))"):
+            with self.subTest(query[:20]), self.assert_sqlstate("54000"):
+                self.count(query)
+
+    def test_setting_up_counts_against_the_memory_limit(self):
+        self.fill(7)
+        self.limit_memory("16MB")
+        self.assertEqual(self.count(" | ".join(f"n({i})" for i in range(10))), 7)
+        with self.assert_sqlstate("53200"):
+            self.count(" | ".join(f"n({i})" for i in range(1000)))
+
+    def test_a_long_union_of_every_kind_of_term(self):
+        self.fill(250)
+        self.write("insert", "a", "SELECT i, (i + 1) % 250, i AS w FROM generate_series(0, 249) i")
+        forms = "a(w = {0})", "^a(w = {0})", "n({0}) / a{{2}}", "id(n(v = {0}))"
+        query = " | ".join(forms[i % 4].format(i) for i in range(250))
+        select = "SELECT * FROM graph_find_pairs('g', %s::text::graph_query)"
+        found = self.rows(select, query)
+        self.connection.execute("RESET graphq.engine")
+        self.assertEqual(len(found), 250)
+        self.assert_same_rows(found, self.rows(select, query))
 
 
 class Bytecode(OtherEngine, GraphTest):

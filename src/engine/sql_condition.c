@@ -53,6 +53,12 @@ append_term(StringInfo out, const Entity *entity, const Term *term)
 }
 
 /* A cast refuses a numeric that rounds to an infinity or to zero, which graphq compares as that. */
+static bool
+may_be_out_of_range(FieldType type, FieldType other)
+{
+	return type == FIELD_NUMERIC && field_types[other].form == FORM_FLOAT;
+}
+
 static void
 append_numeric_in_range(StringInfo out, const Entity *entity, const Term *term)
 {
@@ -70,7 +76,7 @@ append_operand(StringInfo out, const Entity *entity, const Term *term, FieldType
 	bool needs_utf8 = term->type == FIELD_TEXT && GetDatabaseEncoding() != PG_UTF8;
 
 	appendStringInfoString(out, needs_utf8 ? "convert_to(" : "");
-	if (term->type == FIELD_NUMERIC && field_types[other].form == FORM_FLOAT)
+	if (may_be_out_of_range(term->type, other))
 		append_numeric_in_range(out, entity, term);
 	else
 		append_term(out, entity, term);
@@ -154,4 +160,22 @@ append_sql_condition(StringInfo out, const Entity *entity, const Predicate *pred
 			appendStringInfoString(out, " IS NULL");
 			break;
 	}
+}
+
+int64
+sql_condition_setup_kb(const Predicate *predicate)
+{
+	int64 kilobytes = (int64) predicate->list_count * VALUE_SETUP_KB;
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach (cell, predicate->children)
+		kilobytes += sql_condition_setup_kb(lfirst(cell));
+
+	/* Such a comparison has a subquery. */
+	if (predicate->kind == CONDITION_COMPARE &&
+		(may_be_out_of_range(predicate->left.type, predicate->right.type) ||
+		 may_be_out_of_range(predicate->right.type, predicate->left.type)))
+		kilobytes += TABLE_SETUP_KB;
+	return kilobytes + TEST_SETUP_KB;
 }

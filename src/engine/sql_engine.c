@@ -147,9 +147,9 @@ set_for_this_call(const char *name, const char *value)
  * limit or cancel. Each can come to a few times its allowance.
  */
 static void
-share_out_memory(const Budget *budget, int table_count)
+share_out_memory(const Budget *budget, int subquery_count)
 {
-	double share = (double) budget->limit / 1024 / table_count / (4 * hash_mem_multiplier);
+	double share = (double) budget->limit / 1024 / subquery_count / (4 * hash_mem_multiplier);
 
 	if (share < work_mem)
 		set_for_this_call("work_mem", psprintf("%d", Max((int) share, LEAST_WORK_MEM)));
@@ -166,7 +166,8 @@ solve_by_sql(Answer *answer)
 
 	for (int i = 0; i < lengthof(settings); i++)
 		set_for_this_call(settings[i][0], settings[i][1]);
-	share_out_memory(answer->engine->budget, sql.table_count);
+	budget_require(answer->engine->budget, sql.setup_bytes);
+	share_out_memory(answer->engine->budget, sql.subquery_count);
 	SPI_connect();
 	portal =
 		SPI_cursor_open_with_args(NULL, select, 0, NULL, NULL, NULL, true, CURSOR_OPT_NO_SCROLL);

@@ -2,8 +2,8 @@
  * sql_text.c
  *		A plan as one SELECT of common table expressions.
  *
- * Each distinct subquery is one, with the column "key" or the columns "source"
- * and "target", and with no row twice.
+ * Each distinct subquery is one, but for the leaves of a long union. It has the
+ * column "key" or the columns "source" and "target", and no row twice.
  */
 #include "postgres.h"
 
@@ -16,12 +16,13 @@
 #include "store/catalog.h"
 
 /*
- * PostgreSQL takes quadratic time over a WITH list, and cannot be cancelled
- * meanwhile. Most of that goes to inlining, which also makes joins too wide to
- * plan, so only the first few are open to it.
+ * PostgreSQL checks neither for a cancel nor for the memory limit while it parses
+ * a statement or starts its plan. This much takes it under a second.
  */
+#define MAX_SETUP_KB 500000
+
+/* Inlining is slow, and makes joins too wide to plan, so only the first few are open to it. */
 #define MAX_INLINED_TABLES 16
-#define MAX_TABLES 10000
 
 /* PostgreSQL recurses once for each term of a UNION. */
 #define MAX_UNION_TERMS 100
@@ -35,6 +36,8 @@ typedef struct SqlWriter
 	const char *schema; /* the extension's, quoted */
 	List *names;
 	NodeMap places; /* in those, by a plan's id, from 1 */
+	int leaf_count;
+	int64 setup_kb;
 } SqlWriter;
 
 static const char *write_plan(SqlWriter *writer, GraphPlan *plan);
@@ -45,6 +48,19 @@ columns_of(const GraphPlan *plan)
 	return plan_is_set(plan) ? "key" : "source, target";
 }
 
+static void
+charge_for_setup(SqlWriter *writer, int64 kilobytes)
+{
+	CHECK_FOR_INTERRUPTS();
+	writer->setup_kb += kilobytes;
+	if (writer->setup_kb > MAX_SETUP_KB)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("query is too large to be written as SQL"),
+				errhint("Its subqueries, conditions and lists of values all count. The retriever "
+						"engine has no such limit."));
+	budget_require(writer->planner->view->budget, writer->out.len);
+}
+
 /* Starts an expression that has a plan's columns, and returns its name. */
 static const char *
 begin_table(SqlWriter *writer, const char *kind, const GraphPlan *plan)
@@ -52,12 +68,7 @@ begin_table(SqlWriter *writer, const char *kind, const GraphPlan *plan)
 	int count = list_length(writer->names);
 	const char *name = psprintf("%s_%d", kind, count + 1);
 
-	CHECK_FOR_INTERRUPTS();
-	if (count == MAX_TABLES)
-		ereport(
-			ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-			errmsg("query has more than %d distinct subqueries, the limit for SQL", MAX_TABLES));
-	budget_require(writer->planner->view->budget, writer->out.len);
+	charge_for_setup(writer, TABLE_SETUP_KB);
 	appendStringInfo(&writer->out, "%s\n    %s (%s) AS %s(" NEW_LINE, count > 0 ? ")," : "", name,
 					 columns_of(plan), count < MAX_INLINED_TABLES ? "" : "MATERIALIZED ");
 	writer->names = lappend(writer->names, unconstify(char *, name));
@@ -87,11 +98,12 @@ append_keys(StringInfo out, const GraphPlan *plan)
 }
 
 static void
-write_leaf(SqlWriter *writer, const GraphPlan *plan)
+append_leaf(SqlWriter *writer, const GraphPlan *plan)
 {
 	StringInfo out = &writer->out;
 
-	(void) begin_table(writer, plan_is_set(plan) ? "nodes" : "edges", plan);
+	charge_for_setup(writer, LEAF_SETUP_KB + (int64) plan->key_count * VALUE_SETUP_KB);
+	writer->leaf_count++;
 	appendStringInfo(out, "SELECT %s FROM ", plan->backward ? "target, source" : columns_of(plan));
 	append_call(writer, plan_is_set(plan) ? "graph_find" : "graph_edges");
 	if (plan_is_set(plan))
@@ -102,6 +114,7 @@ write_leaf(SqlWriter *writer, const GraphPlan *plan)
 		append_keys(out, plan);
 	if (plan->predicate != NULL)
 	{
+		charge_for_setup(writer, sql_condition_setup_kb(plan->predicate));
 		appendStringInfoString(out, NEW_LINE "WHERE ");
 		append_sql_condition(out, plan->entity, plan->predicate);
 	}
@@ -158,6 +171,12 @@ write_closure(SqlWriter *writer, const GraphPlan *plan, const GraphPlan *repetit
 	append_step(&writer->out, "SELECT", plan, name, step);
 }
 
+static bool
+is_written_in_place(const GraphPlan *plan, int term)
+{
+	return list_length(plan->children) > MAX_UNION_TERMS && plan_child(plan, term)->children == NIL;
+}
+
 static void
 write_union(SqlWriter *writer, const GraphPlan *plan)
 {
@@ -170,12 +189,19 @@ write_union(SqlWriter *writer, const GraphPlan *plan)
 		const char *name;
 
 		for (int i = first; i < end; i++)
-			(void) write_plan(writer, plan_child(plan, i));
+			if (!is_written_in_place(plan, i))
+				(void) write_plan(writer, plan_child(plan, i));
 		name = begin_table(writer, "union", plan);
 		appendStringInfo(&writer->out, "SELECT %s FROM %s", columns_of(plan), so_far);
 		for (int i = first; i < end; i++)
-			appendStringInfo(&writer->out, NEW_LINE "UNION SELECT %s FROM %s", columns_of(plan),
-							 write_plan(writer, plan_child(plan, i)));
+		{
+			appendStringInfoString(&writer->out, NEW_LINE "UNION ");
+			if (is_written_in_place(plan, i))
+				append_leaf(writer, plan_child(plan, i));
+			else
+				appendStringInfo(&writer->out, "SELECT %s FROM %s", columns_of(plan),
+								 write_plan(writer, plan_child(plan, i)));
+		}
 		so_far = name;
 	}
 }
@@ -223,7 +249,8 @@ write_new_plan(SqlWriter *writer, const GraphPlan *plan)
 		case PLAN_KEYS:
 		case PLAN_WHERE:
 		case PLAN_EDGES:
-			write_leaf(writer, plan);
+			(void) begin_table(writer, plan_is_set(plan) ? "nodes" : "edges", plan);
+			append_leaf(writer, plan);
 			break;
 		case PLAN_ID:
 			write_over_one(writer, plan, "identity", "key, key", "");
@@ -277,5 +304,7 @@ plan_to_sql(Planner *planner, GraphPlan *plan)
 	appendStringInfoString(&writer.out, "WITH RECURSIVE");
 	name = write_plan(&writer, plan);
 	appendStringInfo(&writer.out, ")\nSELECT %s FROM %s", columns_of(plan), name);
-	return (SqlText){writer.out.data, list_length(writer.names)};
+	charge_for_setup(&writer, (int64) writer.out.len * TEXT_SETUP_COPIES / 1024);
+	return (SqlText){writer.out.data, list_length(writer.names) + writer.leaf_count,
+					 (size_t) writer.setup_kb * 1024};
 }

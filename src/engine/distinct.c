@@ -11,7 +11,7 @@
 #include "engine/retriever.h"
 
 /* Up to this many nodes, their rows in the memo are quicker. */
-#define FEW_NODES 32
+#define FEW_NODES 64
 
 #define SEVERAL_SOURCES PG_UINT32_MAX
 

@@ -26,6 +26,8 @@ GRAPH = """
     SELECT graph_insert('g', 'hop',
         'SELECT i / 2, i::bigint * 7919 % 49999 FROM generate_series(0, 99999) i');
     SELECT graph_define('g', 'slow', '(next{,40000} - next{1,40000}) / next');
+    SELECT graph_define_step('g', 'unrolled', 'out()' || repeat('.times(9000).times(0).out()', 100)
+                                              || '.times(0)');
     CREATE TYPE named AS (key text, name text);
     CREATE VIEW endless AS SELECT generate_series(1, 1e12::bigint) AS id;
     SELECT graph_bind(graph_branch('g', 'bound'), 'n', 'endless');
@@ -75,7 +77,7 @@ TRAVERSALS = {
     "searches": "'v().out().bfs().path()'",
     "loops in loops": "'v(0).out()' || repeat('.every()', 50)",
     "follow": "'v().follow(\"slow\")'",
-    "unrolling": "'v(0)' || repeat('.start().out().times(9000).times(0)', 100000)",
+    "unrolling": "'v(0)' || repeat('.unrolled()', 9000)",
 }
 CALLS |= {f"traverse, {name}": f"SELECT count(*) FROM graph_traverse('g', {steps})"
           for name, steps in TRAVERSALS.items()}

@@ -23,6 +23,7 @@ def measure(server: Server, report: Report, connection: Connection) -> None:
     measure_queries_after(server, report, connection)
     measure_first_query(report, connection)
     measure_by_size(report, connection)
+    measure_row_by_row(report, connection)
 
 
 def measure_commits(report: Report, connection: Connection) -> None:
@@ -124,3 +125,21 @@ def measure_by_size(report: Report, connection: Connection) -> None:
             label = operation if operation == "branch" else f"{operation}, {changes:,} edges a side"
             report.row(label, small, large, large / small)
             report.at_most(f"{label}, on web, times on a hundredth of it", large / small, ABOUT)
+
+
+def measure_row_by_row(report: Report, connection: Connection) -> None:
+    report.table("graph_link for each row of one statement (ms)", "time", "a row")
+    per_row = []
+    for rows in 10_000, 100_000:
+        graph = f"rows_{rows}"
+        data.create_graph(connection, graph, data.LINKS)
+        elapsed = once(connection, f"""
+            SELECT count(graph_link('{graph}', 'link', source, target))
+            FROM (SELECT * FROM web.link LIMIT {rows}) AS edges""")
+        [(edges,)] = connection.execute("SELECT graph_count(%s, 'link')", [graph])
+        if edges != rows:
+            raise AssertionError(f"{graph} has {edges} edges")
+        per_row.append(elapsed / rows)
+        report.row(f"{rows:,} rows", elapsed, per_row[-1])
+    report.at_most("graph_link for a row of 100,000, times one of 10,000",
+                   per_row[1] / per_row[0], ABOUT)

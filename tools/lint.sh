@@ -4,7 +4,7 @@ set -uo pipefail
 cd "$(dirname "$0")/.." || exit
 
 headers=$("${PG_CONFIG:-/usr/lib/postgresql/15/bin/pg_config}" --includedir-server) || exit
-sources=(src/*/*.c bench/peers/bare.c)
+sources=(src/*/*.c bench/peers/bare.c test/*.c)
 passed=0
 failed=0
 

@@ -11,25 +11,42 @@
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
 #include "api/call.h"
 #include "base/key.h"
 
-/* Switches to a new context. After an error it goes with its parent. */
+/*
+ * Switches to a new context, and sees that there is an active snapshot, which all
+ * that lies below assumes. PostgreSQL promises none to a domain's CHECK, say, in a
+ * procedure that has just committed. After an error both go with the transaction.
+ */
 Call
 call_begin(void)
 {
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "graphq call", ALLOCSET_DEFAULT_SIZES);
+	Call call = {context, MemoryContextSwitchTo(context), !ActiveSnapshotSet()};
 
-	return (Call){context, MemoryContextSwitchTo(context)};
+	if (call.pushed_snapshot)
+		PushActiveSnapshot(GetTransactionSnapshot());
+	return call;
+}
+
+/* Ends the call, but leaves its context for the caller to delete. */
+void
+call_leave(Call call)
+{
+	MemoryContextSwitchTo(call.outer);
+	if (call.pushed_snapshot)
+		PopActiveSnapshot();
 }
 
 void
 call_end(Call call)
 {
-	MemoryContextSwitchTo(call.outer);
+	call_leave(call);
 	MemoryContextDelete(call.context);
 }
 

@@ -10,11 +10,12 @@
 #include "engine/answer.h"
 #include "plan/bind.h"
 
-/* A call's memory context, which holds its views and so must not outlast it */
+/* A call's memory context, which holds its views and so must not outlast it, and its snapshot */
 typedef struct Call
 {
 	MemoryContext context;
 	MemoryContext outer;
+	bool pushed_snapshot;
 } Call;
 
 /* A query that is bound to a view, and ready to run */
@@ -27,6 +28,7 @@ typedef struct OpenQuery
 } OpenQuery;
 
 extern Call call_begin(void);
+extern void call_leave(Call call);
 extern void call_end(Call call);
 extern Datum call_end_with_copy(Call call, Datum varlena);
 extern Datum call_end_with_string(Call call, const char *utf8);

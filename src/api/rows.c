@@ -31,7 +31,7 @@ rows_open(const RowMethods *methods, FunctionCallInfo fcinfo, TupleDesc columns,
 	for (int i = 0; columns != NULL && i < columns->natts; i++)
 		source->wants_any |= rows_want(source, i);
 	methods->open(source, fcinfo);
-	MemoryContextSwitchTo(call.outer);
+	call_leave(call);
 	return source;
 }
 

@@ -81,9 +81,16 @@ extern Datum rows_return(const RowMethods *methods, FunctionCallInfo fcinfo);
 static inline bool
 rows_advance(RowSource *source)
 {
-	MemoryContext outer = MemoryContextSwitchTo(source->context);
-	bool found = source->methods->advance(source);
+	MemoryContext outer;
+	bool found;
 
+	if (source->blank_rows > 0)
+	{
+		source->blank_rows--;
+		return true;
+	}
+	outer = MemoryContextSwitchTo(source->context);
+	found = source->methods->advance(source);
 	MemoryContextSwitchTo(outer);
 	return found;
 }

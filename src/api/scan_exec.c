@@ -17,8 +17,10 @@
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
+#include "utils/snapmgr.h"
 
 #include "api/scan.h"
+#include "base/attempt.h"
 #include "base/compat.h"
 #include "engine/explain.h"
 
@@ -39,6 +41,10 @@ typedef struct GraphScan
 	RowSource *source;
 	bool is_started;
 	bool is_done;
+
+	/* The rows so far, for a cursor that may go back. NULL for any other. */
+	Tuplestorestate *passed;
+	TupleTableSlot *passed_row;
 } GraphScan;
 
 static const CustomScan *
@@ -119,8 +125,8 @@ compute_bound(GraphScan *scan, ExprState *state)
 	}
 	bound.keys = palloc(count * sizeof(Text));
 	for (int i = 0; i < count; i++)
-		if (!nulls[i])
-			bound.keys[bound.count++] = text_from_datum(keys[i]);
+		if (!nulls[i] && text_from_datum_exactly(keys[i], &bound.keys[bound.count]))
+			bound.count++;
 	return bound;
 }
 
@@ -175,10 +181,7 @@ advance(GraphScan *scan)
 		start(scan);
 	if (unlikely(scan->is_done))
 		return false;
-	if (scan->source->blank_rows > 0)
-		scan->source->blank_rows--;
-	else
-		scan->is_done = !rows_advance(scan->source);
+	scan->is_done = !rows_advance(scan->source);
 	return !scan->is_done;
 }
 
@@ -188,6 +191,14 @@ add_whole_row(GraphScan *scan, TupleTableSlot *slot)
 	slot->tts_values[scan->columns->natts] =
 		HeapTupleGetDatum(heap_form_tuple(scan->whole_row, slot->tts_values, slot->tts_isnull));
 	slot->tts_isnull[scan->columns->natts] = false;
+}
+
+static void
+copy_columns(const GraphScan *scan, TupleTableSlot *to, TupleTableSlot *from)
+{
+	slot_getallattrs(from);
+	memcpy(to->tts_values, from->tts_values, scan->columns->natts * sizeof(Datum));
+	memcpy(to->tts_isnull, from->tts_isnull, scan->columns->natts * sizeof(bool));
 }
 
 /*
@@ -205,9 +216,7 @@ fetch_rechecked_row(GraphScan *scan, EPQState *recheck, Index relation, TupleTab
 	kept = MakeSingleTupleTableSlot(CreateTupleDescCopy(scan->columns), &TTSOpsVirtual);
 	if (!EvalPlanQualFetchRowMark(recheck, relation, kept))
 		return false;
-	slot_getallattrs(kept);
-	memcpy(slot->tts_values, kept->tts_values, scan->columns->natts * sizeof(Datum));
-	memcpy(slot->tts_isnull, kept->tts_isnull, scan->columns->natts * sizeof(bool));
+	copy_columns(scan, slot, kept);
 
 	/* The bounds are no longer in the plan's filter. */
 	for (int i = 0; i < list_length(scan->bounds); i++)
@@ -224,6 +233,47 @@ fetch_rechecked_row(GraphScan *scan, EPQState *recheck, Index relation, TupleTab
 	return true;
 }
 
+static inline bool
+fetch_new_row(GraphScan *scan, TupleTableSlot *slot)
+{
+	if (!advance(scan))
+		return false;
+	if (scan->source->wants_any)
+		scan->methods->fill(scan->source, slot->tts_values, slot->tts_isnull);
+	return true;
+}
+
+static bool
+fetch_passed_row(GraphScan *scan, bool forward)
+{
+	MemoryContext outer = MemoryContextSwitchTo(scan->base.ss.ps.state->es_query_cxt);
+	bool found;
+
+	/* From its end a store goes back to its last row, which we are on until we run out. */
+	if (!forward && tuplestore_ateof(scan->passed) && !scan->is_done)
+		(void) tuplestore_advance(scan->passed, false);
+	found = tuplestore_gettupleslot(scan->passed, forward, false, scan->passed_row);
+	MemoryContextSwitchTo(outer);
+	return found;
+}
+
+/* A cursor over a function scan can go back even without SCROLL, so one over this must too. */
+static bool
+fetch_scrolled_row(GraphScan *scan, TupleTableSlot *slot)
+{
+	bool forward = ScanDirectionIsForward(scan->base.ss.ps.state->es_direction);
+
+	if (fetch_passed_row(scan, forward))
+	{
+		copy_columns(scan, slot, scan->passed_row);
+		return true;
+	}
+	if (!forward || !fetch_new_row(scan, slot))
+		return false;
+	tuplestore_putvalues(scan->passed, scan->columns, slot->tts_values, slot->tts_isnull);
+	return true;
+}
+
 /* Runs in the context of the row. */
 static inline bool
 fetch_row(GraphScan *scan, TupleTableSlot *slot)
@@ -237,11 +287,8 @@ fetch_row(GraphScan *scan, TupleTableSlot *slot)
 		if (recheck->relsubs_rowmark[relation - 1] != NULL)
 			return fetch_rechecked_row(scan, recheck, relation, slot);
 	}
-	if (!advance(scan))
-		return false;
-	if (scan->source->wants_any)
-		scan->methods->fill(scan->source, slot->tts_values, slot->tts_isnull);
-	return true;
+	return unlikely(scan->passed != NULL) ? fetch_scrolled_row(scan, slot)
+										  : fetch_new_row(scan, slot);
 }
 
 static TupleTableSlot *
@@ -337,15 +384,26 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 	for_each_from (cell, plan->custom_exprs, 1)
 		scan->bounds = lappend(scan->bounds, ExecInitExpr(lfirst(cell), &node->ss.ps));
 	prepare_columns(scan);
-	if (plan->scan.plan.targetlist == NIL && plan->scan.plan.qual == NIL &&
-		node->ss.ps.ps_ResultTupleSlot != NULL)
+	if (flags & EXEC_FLAG_BACKWARD)
+	{
+		scan->passed = tuplestore_begin_heap(true, false, work_mem);
+		scan->passed_row = MakeSingleTupleTableSlot(scan->columns, &TTSOpsMinimalTuple);
+	}
+	else if (plan->scan.plan.targetlist == NIL && plan->scan.plan.qual == NIL &&
+			 node->ss.ps.ps_ResultTupleSlot != NULL)
 		node->ss.ps.ExecProcNode = next_blank_row;
 }
 
 static void
 end_scan(CustomScanState *node)
 {
-	close_source((GraphScan *) node);
+	GraphScan *scan = (GraphScan *) node;
+
+	close_source(scan);
+	if (scan->passed == NULL)
+		return;
+	ExecDropSingleTupleTableSlot(scan->passed_row);
+	tuplestore_end(scan->passed);
 }
 
 static void
@@ -354,7 +412,15 @@ restart_scan(CustomScanState *node)
 	GraphScan *scan = (GraphScan *) node;
 	EPQState *recheck = node->ss.ps.state->es_epq_active;
 
-	scan->is_started = false;
+	/* A cursor that is rewound gives the rows that it gave before. */
+	if (scan->passed != NULL && node->ss.ps.chgParam == NULL)
+	{
+		tuplestore_rescan(scan->passed);
+		return;
+	}
+	if (scan->passed != NULL)
+		tuplestore_clear(scan->passed);
+	scan->is_started = scan->is_done = false;
 	if (recheck != NULL)
 		recheck->relsubs_done[bms_next_member(plan_of(scan)->custom_relids, -1) - 1] = false;
 }
@@ -387,11 +453,19 @@ detach_shared_state(CustomScanState *node)
 	scan->claimed = NULL;
 }
 
-static void
-explain_query(GraphScan *scan, ExplainState *explain)
+typedef struct Description
 {
+	GraphScan *scan;
+	bool with_counts;
+	List *lines; /* in the database's encoding */
+} Description;
+
+static void
+describe_query(void *argument)
+{
+	Description *description = argument;
+	GraphScan *scan = description->scan;
 	List *lines = NIL;
-	MemoryContext outer;
 	const OpenQuery *query;
 	ListCell *cell;
 
@@ -405,13 +479,34 @@ explain_query(GraphScan *scan, ExplainState *explain)
 	}
 	if (scan->source == NULL || scan->source->query.plan == NULL)
 		return;
-	outer = MemoryContextSwitchTo(scan->source->context);
+	MemoryContextSwitchTo(scan->source->context);
 	query = &scan->source->query;
 	foreach (cell, query->answer != NULL
-					   ? query->answer->methods->explain(query->answer, explain->analyze)
-					   : explain_plan(query->engine, query->plan, explain->analyze))
+					   ? query->answer->methods->explain(query->answer, description->with_counts)
+					   : explain_plan(query->engine, query->plan, description->with_counts))
 		lines = lappend(lines, unconstify(char *, string_to_server(lfirst(cell))));
-	MemoryContextSwitchTo(outer);
+	description->lines = lines;
+}
+
+/*
+ * EXPLAIN of a function scan cannot fail for a wrong query, so neither does this.
+ * auto_explain comes here as the statement ends, when no snapshot is active.
+ */
+static void
+explain_query(GraphScan *scan, ExplainState *explain)
+{
+	Description description = {scan, explain->analyze};
+	List *lines;
+	ListCell *cell;
+
+	if (!attempt_is_possible())
+		return;
+	PushActiveSnapshot(scan->base.ss.ps.state->es_snapshot);
+	(void) attempt(describe_query, &description);
+	PopActiveSnapshot();
+	lines = description.lines;
+	if (lines == NIL)
+		return;
 
 	if (explain->format != EXPLAIN_FORMAT_TEXT)
 		ExplainPropertyList("Graph Plan", lines, explain);

@@ -178,6 +178,11 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *targets, L
 	List *wanted = NIL;
 	Bitmapset *used = NULL;
 
+	/* The plan has a named row type's columns in it, so it must go when they change. */
+	if (columns->tdtypeid != RECORDOID)
+		root->glob->relationOids =
+			lappend_oid(root->glob->relationOids, get_typ_typrelid(columns->tdtypeid));
+
 	scan->custom_exprs = list_make1(function->funcexpr);
 	for (int column = 0; column < methods->bound_columns; column++)
 	{
@@ -238,7 +243,7 @@ make_path(const Candidate *candidate, Relids outer)
 	path->param_info = get_baserel_parampathinfo(root, rel, outer);
 	if (path->param_info != NULL)
 		filters = list_concat(filters, path->param_info->ppi_clauses);
-	custom->flags = CUSTOMPATH_SUPPORT_PROJECTION;
+	custom->flags = CUSTOMPATH_SUPPORT_PROJECTION | CUSTOMPATH_SUPPORT_BACKWARD_SCAN;
 	custom->custom_private = list_make1(makeInteger(candidate->function));
 	custom->methods = &path_methods;
 

@@ -9,6 +9,13 @@
 
 #include "base/attempt.h"
 
+/* No subtransaction can start during a parallel operation, or once the transaction is ending. */
+bool
+attempt_is_possible(void)
+{
+	return IsTransactionState() && !IsInParallelMode();
+}
+
 /*
  * Runs a function in a subtransaction, and returns its error, or NULL. A cancel
  * or a conflict with another transaction is raised as usual.

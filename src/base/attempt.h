@@ -5,6 +5,7 @@
 #ifndef GRAPHQ_ATTEMPT_H
 #define GRAPHQ_ATTEMPT_H
 
+extern bool attempt_is_possible(void);
 extern ErrorData *attempt(void (*run)(void *argument), void *argument);
 
 #endif

@@ -9,6 +9,7 @@
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
 #include "utils/builtins.h"
+#include "utils/memutils.h"
 
 #include "base/text.h"
 
@@ -72,26 +73,56 @@ text_to_datum(Text utf8)
 	return PointerGetDatum(cstring_to_text_with_len(converted.data, (int) converted.length));
 }
 
+/* Returns false, and raises no error, if a character has no form in the other encoding. */
+static bool
+try_conversion(Text text, int from, int to, Text *converted)
+{
+	Oid conversion = FindDefaultConversionProc(from, to);
+	size_t room = (size_t) text.length * MAX_CONVERSION_GROWTH + 1;
+	char *buffer;
+
+	if (!OidIsValid(conversion) || !AllocSizeIsValid(room))
+		return false;
+	buffer = palloc(room);
+	if (pg_do_encoding_conversion_buf(conversion, from, to, (unsigned char *) text.data,
+									  (int) text.length, (unsigned char *) buffer, (int) room,
+									  true) != (int) text.length)
+		return false;
+	*converted = text_of(buffer);
+	return true;
+}
+
+bool
+text_from_datum_exactly(Datum datum, Text *utf8)
+{
+	text *value = DatumGetTextPP(datum);
+	Text given = {VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};
+	int encoding = GetDatabaseEncoding();
+	Text returned;
+
+	*utf8 = given;
+	if (encoding == PG_UTF8 || given.length == 0)
+		return true;
+	if (encoding == PG_SQL_ASCII)
+		return text_is_valid(given);
+
+	/* EUC_JP has two codes for some characters, and only one of them ever comes out. */
+	return try_conversion(given, encoding, PG_UTF8, utf8) &&
+		   try_conversion(*utf8, PG_UTF8, encoding, &returned) && text_equal(given, returned);
+}
+
 /* Appends one character in the database's encoding, or its escape if it has none there. */
 static void
-append_character(StringInfo out, const char *character, int length)
+append_character(StringInfo out, Text character)
 {
 	int encoding = GetDatabaseEncoding();
-	unsigned char converted[MAX_CONVERSION_INPUT_LENGTH * MAX_CONVERSION_GROWTH + 1];
-	Oid conversion;
+	Text converted = character;
 
-	if (length == 1 || encoding == PG_UTF8 || encoding == PG_SQL_ASCII)
-	{
-		appendBinaryStringInfo(out, character, length);
-		return;
-	}
-	conversion = FindDefaultConversionProc(PG_UTF8, encoding);
-	if (OidIsValid(conversion) &&
-		pg_do_encoding_conversion_buf(conversion, PG_UTF8, encoding, (unsigned char *) character,
-									  length, converted, sizeof(converted), true) == length)
-		appendStringInfoString(out, (char *) converted);
+	if (character.length == 1 || encoding == PG_UTF8 || encoding == PG_SQL_ASCII ||
+		try_conversion(character, PG_UTF8, encoding, &converted))
+		appendBinaryStringInfo(out, converted.data, (int) converted.length);
 	else
-		appendStringInfo(out, "\\u%04X", utf8_to_unicode((const unsigned char *) character));
+		appendStringInfo(out, "\\u%04X", utf8_to_unicode((const unsigned char *) character.data));
 }
 
 const char *
@@ -106,7 +137,7 @@ text_for_message(Text utf8)
 		int length = pg_encoding_verifymbchar(PG_UTF8, utf8.data + at, (int) (utf8.length - at));
 
 		if (length > 0)
-			append_character(&out, utf8.data + at, length);
+			append_character(&out, (Text){utf8.data + at, length});
 		else
 			appendStringInfoChar(&out, '?');
 		at += Max(length, 1);

@@ -58,6 +58,9 @@ extern Text text_from_datum(Datum datum);
 extern const char *string_from_server(const char *string);
 extern char *string_from_datum(Datum datum);
 
+/* In, for a search. False for text that no UTF-8 comes out as, and that so matches nothing. */
+extern bool text_from_datum_exactly(Datum datum, Text *utf8);
+
 /* Out. A character that the database's encoding lacks is an error. */
 extern Text text_to_server(Text utf8);
 extern const char *string_to_server(const char *utf8);

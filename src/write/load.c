@@ -217,19 +217,31 @@ require_select(SPIPlanPtr plan)
 				errmsg("rows must be one SELECT that modifies nothing"));
 }
 
+/* NULL for none: extensions that hook the executor take any list to have a parameter in it. */
+static ParamListInfo
+make_parameters(const LoadRequest *request)
+{
+	ParamListInfo list;
+
+	if (request->parameter_count == 0)
+		return NULL;
+	list = makeParamList(request->parameter_count);
+	for (int i = 0; i < request->parameter_count; i++)
+		list->params[i] = (ParamExternData){request->parameters[i], false, PARAM_FLAG_CONST,
+											request->parameter_types[i]};
+	return list;
+}
+
 static void
 run_select(void *argument)
 {
 	Load *load = argument;
 	const LoadRequest *request = load->request;
-	SPIExecuteOptions options = {.params = makeParamList(request->parameter_count),
+	SPIExecuteOptions options = {.params = make_parameters(request),
 								 .read_only = request->keeps_snapshot,
 								 .dest = &load->receiver};
 	SPIPlanPtr plan;
 
-	for (int i = 0; i < request->parameter_count; i++)
-		options.params->params[i] = (ParamExternData){
-			request->parameters[i], false, PARAM_FLAG_CONST, request->parameter_types[i]};
 	SPI_connect();
 	plan = SPI_prepare(request->select, request->parameter_count,
 					   unconstify(Oid *, &request->parameter_types[0]));

@@ -1,5 +1,5 @@
 EXTENSION = graphq
-EXTVERSION = 1.0
+EXTVERSION = 2.0
 
 MODULE_big = graphq
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))

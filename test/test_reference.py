@@ -14,7 +14,7 @@ FUNCTIONS = """
            proname LIKE 'graph\\_query%' OR EXISTS (
                SELECT FROM pg_type WHERE typname IN ('internal', 'trigger', 'cstring')
                    AND oid = ANY (prorettype || proargtypes::oid[]))
-           OR pronamespace = 'graphq_store'::regnamespace
+           OR pronamespace::regnamespace::text IN ('graphq_store', 'graphq_triggers')
     FROM pg_proc p JOIN pg_depend d ON d.objid = p.oid AND d.deptype = 'e'
     WHERE d.refobjid = (SELECT oid FROM pg_extension WHERE extname = 'graphq')"""
 

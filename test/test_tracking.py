@@ -143,15 +143,6 @@ class Refreshing(DatabaseTest):
         for call in "graph_refresh('g')", "graph_bind('g', 'item', 'item')":
             with self.assert_sqlstate("42501"):
                 self.rows(f"SELECT {call}")
-        self.connection.execute(f"""
-            RESET ROLE;
-            GRANT SELECT ON item TO {self.clerk};
-            ALTER TABLE item ENABLE ROW LEVEL SECURITY;
-            CREATE POLICY few ON item USING (id <= current_setting('app.most')::int);
-            SET ROLE {self.clerk}""")
-        for most in 3, 5:
-            self.connection.execute(f"SET app.most = {most}")
-            self.assertEqual(self.value("SELECT graph_count(graph_refresh('g'), 'item')"), most)
 
     def test_trigger_on_another_table_notes_nothing(self):
         graph, binding = self.rows("SELECT graph, id FROM graphq_store.bindings")[0]

@@ -4,14 +4,12 @@
  */
 #include "postgres.h"
 
-#include "catalog/namespace.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_type.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
-#include "utils/varlena.h"
 
 #include "api/rows.h"
 #include "tables/columns.h"
@@ -23,6 +21,9 @@ PG_FUNCTION_INFO_V1(graph_unbind);
 PG_FUNCTION_INFO_V1(graph_refresh);
 PG_FUNCTION_INFO_V1(graph_track);
 PG_FUNCTION_INFO_V1(graph_note_change);
+PG_FUNCTION_INFO_V1(graph_note_change_early);
+PG_FUNCTION_INFO_V1(graph_bound_table_in);
+PG_FUNCTION_INFO_V1(graph_bound_table_out);
 PG_FUNCTION_INFO_V1(graph_table_ref_in);
 PG_FUNCTION_INFO_V1(graph_table_ref_out);
 
@@ -147,22 +148,32 @@ graph_note_change(PG_FUNCTION_ARGS)
 }
 
 Datum
+graph_note_change_early(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_BOOL(!trigger_note_change_early(fcinfo));
+}
+
+Datum
+graph_bound_table_in(PG_FUNCTION_ARGS)
+{
+	return table_ref_parse(PG_GETARG_CSTRING(0));
+}
+
+Datum
+graph_bound_table_out(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_CSTRING(table_ref_print(PG_GETARG_DATUM(0)));
+}
+
+/* These two serve a database whose extension is still at version 1.0. */
+Datum
 graph_table_ref_in(PG_FUNCTION_ARGS)
 {
-	List *parts;
-	Oid schema;
-
-	if (!SplitIdentifierString(pstrdup(PG_GETARG_CSTRING(0)), '.', &parts) ||
-		list_length(parts) != 2)
-		PG_RETURN_OID(InvalidOid);
-	schema = get_namespace_oid(linitial(parts), true);
-	PG_RETURN_OID(OidIsValid(schema) ? get_relname_relid(lsecond(parts), schema) : InvalidOid);
+	PG_RETURN_OID(table_ref_find(PG_GETARG_CSTRING(0)));
 }
 
 Datum
 graph_table_ref_out(PG_FUNCTION_ARGS)
 {
-	Oid table = PG_GETARG_OID(0);
-
-	PG_RETURN_CSTRING(get_rel_name(table) != NULL ? table_name(table) : pstrdup(""));
+	PG_RETURN_CSTRING(table_ref_name(PG_GETARG_OID(0)));
 }

@@ -19,18 +19,25 @@ struct Cast
 	ExprContext *context;
 };
 
-static Cast *
-prepare(Oid from, Oid to, int32 modifier, CoercionContext allowed)
+/* NULL if there is no such cast */
+static Node *
+make_expression(Oid from, Oid to, int32 modifier, CoercionContext allowed)
 {
 	CaseTestExpr *input = makeNode(CaseTestExpr);
-	Node *expression;
-	Cast *cast;
 
 	input->typeId = from;
 	input->typeMod = -1;
 	input->collation = get_typcollation(from);
-	expression = coerce_to_target_type(NULL, (Node *) input, from, to, modifier, allowed,
-									   COERCE_IMPLICIT_CAST, -1);
+	return coerce_to_target_type(NULL, (Node *) input, from, to, modifier, allowed,
+								 COERCE_IMPLICIT_CAST, -1);
+}
+
+static Cast *
+prepare(Oid from, Oid to, int32 modifier, CoercionContext allowed)
+{
+	Node *expression = make_expression(from, to, modifier, allowed);
+	Cast *cast;
+
 	if (expression == NULL)
 		return NULL;
 	assign_expr_collations(NULL, expression);
@@ -38,6 +45,13 @@ prepare(Oid from, Oid to, int32 modifier, CoercionContext allowed)
 	cast->state = ExecInitExpr(expression_planner((Expr *) expression), NULL);
 	cast->context = CreateStandaloneExprContext();
 	return cast;
+}
+
+/* Can the assignment cast give one value different results at different times? */
+bool
+cast_is_mutable(Oid from, Oid to)
+{
+	return contain_mutable_functions(make_expression(from, to, -1, COERCION_ASSIGNMENT));
 }
 
 /* NULL if there is no assignment cast */

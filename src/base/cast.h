@@ -7,6 +7,7 @@
 
 typedef struct Cast Cast;
 
+extern bool cast_is_mutable(Oid from, Oid to);
 extern Cast *cast_prepare(Oid from, Oid to, int32 modifier);
 extern Cast *cast_prepare_or_parse(Oid from, Oid to, int32 modifier);
 extern Datum cast_apply(Cast *cast, Datum datum, bool *isnull);

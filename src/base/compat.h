@@ -47,6 +47,17 @@ compat_json_lexer(const char *utf8, uint32 length)
 #define compat_array_length(expression) estimate_array_length(expression)
 #endif
 
+/* Did this transaction make the file that a table now has? */
+#if PG_VERSION_NUM >= 160000
+#define compat_has_new_file(table)                                                                 \
+	((table)->rd_createSubid != InvalidSubTransactionId ||                                         \
+	 (table)->rd_firstRelfilelocatorSubid != InvalidSubTransactionId)
+#else
+#define compat_has_new_file(table)                                                                 \
+	((table)->rd_createSubid != InvalidSubTransactionId ||                                         \
+	 (table)->rd_firstRelfilenodeSubid != InvalidSubTransactionId)
+#endif
+
 #if PG_VERSION_NUM >= 160000
 #define compat_database_aclcheck(oid, role, mode)                                                  \
 	object_aclcheck(DatabaseRelationId, oid, role, mode)

@@ -3,7 +3,7 @@
 CREATE SCHEMA graphq_store;
 COMMENT ON SCHEMA graphq_store IS 'what graphq stores; use the graph_ functions';
 
--- Numbers graphs, views and the moves of refs.
+-- Numbers views, bindings and the moves of refs.
 CREATE SEQUENCE graphq_store.numbers;
 
 CREATE TABLE graphq_store.graphs (
@@ -47,23 +47,25 @@ CREATE TABLE graphq_store.chunks (
 ALTER TABLE graphq_store.chunks ALTER data SET STORAGE EXTERNAL;
 
 -- Like regclass, but a table that is gone dumps as nothing rather than as a number
--- that another table may get, and a name that is unknown does not stop a restore.
+-- that another table may get, and a name that a restore has yet to make is kept.
 CREATE TYPE graphq_store.table_ref;
 CREATE FUNCTION graphq_store.table_ref_in(cstring) RETURNS graphq_store.table_ref
-	AS 'MODULE_PATHNAME', 'graph_table_ref_in' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+	AS 'MODULE_PATHNAME', 'graph_bound_table_in' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 CREATE FUNCTION graphq_store.table_ref_out(graphq_store.table_ref) RETURNS cstring
-	AS 'MODULE_PATHNAME', 'graph_table_ref_out' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+	AS 'MODULE_PATHNAME', 'graph_bound_table_out' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 CREATE TYPE graphq_store.table_ref (
 	INPUT = graphq_store.table_ref_in,
 	OUTPUT = graphq_store.table_ref_out,
-	LIKE = pg_catalog.oid
+	INTERNALLENGTH = VARIABLE
 );
 COMMENT ON FUNCTION graphq_store.table_ref_in(cstring) IS 'I/O';
 COMMENT ON FUNCTION graphq_store.table_ref_out(graphq_store.table_ref) IS 'I/O';
 
--- Which table fills a type or relation. A row never changes, since triggers read it.
+-- Which table fills a type or relation.
 -- A key column that refers to some unique column has its keys looked up in that
 -- table: "lookups" has, for each end, the table's name, that column and the key's.
+-- "row_security" says whether a policy applied to the role that made the binding.
+-- It is null in one from version 1.0, until its next refresh.
 CREATE TABLE graphq_store.bindings (
 	graph bigint,
 	id bigint,
@@ -76,6 +78,7 @@ CREATE TABLE graphq_store.bindings (
 	source_lookup graphq_store.table_ref NOT NULL,
 	target_lookup graphq_store.table_ref NOT NULL,
 	lookups text[] NOT NULL,
+	row_security boolean,
 	PRIMARY KEY (graph, id)
 );
 

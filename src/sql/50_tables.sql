@@ -43,3 +43,18 @@ CREATE FUNCTION graph_note_change()
 COMMENT ON FUNCTION graph_note_change()
 	IS 'the trigger that graph_track puts on bound tables';
 
+
+-- Whoever writes to a tracked table runs its triggers' WHEN clause. So that has a schema of
+-- its own, out of the way of a REVOKE ON ALL FUNCTIONS in the extension's.
+CREATE SCHEMA graphq_triggers;
+COMMENT ON SCHEMA graphq_triggers IS 'what the triggers of graph_track call';
+GRANT USAGE ON SCHEMA graphq_triggers TO PUBLIC;
+
+CREATE FUNCTION graphq_triggers.note_change(graph bigint, binding bigint, role integer,
+		relation oid, old_row tid, new_row tid)
+	RETURNS boolean
+	AS 'MODULE_PATHNAME', 'graph_note_change_early' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graphq_triggers.note_change(bigint, bigint, integer, oid, tid, tid)
+	IS 'log a change as it is made, or return true to leave that to the trigger';
+GRANT EXECUTE ON FUNCTION graphq_triggers.note_change(bigint, bigint, integer, oid, tid, tid)
+	TO PUBLIC;

@@ -4,15 +4,18 @@
  */
 #include "postgres.h"
 
+#include "access/table.h"
 #include "access/xact.h"
 #include "catalog/objectaddress.h"
 #include "catalog/pg_type.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
+#include "utils/rel.h"
 #include "utils/snapmgr.h"
 
 #include "store/bindings.h"
 #include "store/catalog.h"
+#include "store/table_ref.h"
 
 /* The tables' columns */
 enum
@@ -28,6 +31,7 @@ enum
 	BINDING_FIRST_LOOKUP,
 	BINDING_SECOND_LOOKUP,
 	BINDING_LOOKUPS,
+	BINDING_ROW_SECURITY,
 };
 
 enum
@@ -62,6 +66,15 @@ read_strings(Datum datum)
 	return strings;
 }
 
+static BoundTable
+read_table(const CatalogRow *row, int column, const char *name)
+{
+	BoundTable table = {.name = name};
+
+	table.oid = table_ref_resolve(row->values[column], &table.is_by_name);
+	return table;
+}
+
 static Binding *
 read_binding(const CatalogRow *row)
 {
@@ -73,8 +86,12 @@ read_binding(const CatalogRow *row)
 	binding->id = DatumGetInt64(row->values[BINDING_ID]);
 	binding->branch = string_from_datum(row->values[BINDING_BRANCH]);
 	binding->name = string_from_datum(row->values[BINDING_NAME]);
-	binding->source = (BoundTable){DatumGetObjectId(row->values[BINDING_SOURCE]),
-								   TextDatumGetCString(row->values[BINDING_SOURCE_NAME])};
+	binding->source =
+		read_table(row, BINDING_SOURCE, TextDatumGetCString(row->values[BINDING_SOURCE_NAME]));
+	if (!row->nulls[BINDING_ROW_SECURITY])
+		binding->row_security = DatumGetBool(row->values[BINDING_ROW_SECURITY])
+									? ROW_SECURITY_APPLIED
+									: ROW_SECURITY_ABSENT;
 	binding->field_columns = read_strings(row->values[BINDING_FIELD_COLUMNS]);
 	binding->key_count = list_length(keys);
 	if (keys == NIL || list_length(keys) > 2 ||
@@ -85,26 +102,40 @@ read_binding(const CatalogRow *row)
 	{
 		const char *table = list_nth(lookups, i * NAMES_PER_LOOKUP);
 
-		binding->keys[i] =
-			(BoundKey){list_nth(keys, i),
-					   table[0] != '\0',
-					   {DatumGetObjectId(row->values[BINDING_FIRST_LOOKUP + i]), table},
-					   list_nth(lookups, i * NAMES_PER_LOOKUP + 1),
-					   list_nth(lookups, i * NAMES_PER_LOOKUP + 2)};
+		binding->keys[i] = (BoundKey){list_nth(keys, i), table[0] != '\0',
+									  read_table(row, BINDING_FIRST_LOOKUP + i, table),
+									  list_nth(lookups, i * NAMES_PER_LOOKUP + 1),
+									  list_nth(lookups, i * NAMES_PER_LOOKUP + 2)};
 	}
 	return binding;
 }
 
-/* As it is now, or NULL */
-Binding *
-binding_record_find(int64 graph, int64 id)
+static Binding *
+find_binding(int64 graph, int64 id, Snapshot snapshot)
 {
 	CatalogScan scan;
 	Binding *binding;
 
-	catalog_scan(&scan, CATALOG_BINDINGS, SnapshotSelf, 2, KEY_OF(&((Binding){graph, id})));
+	catalog_scan(&scan, CATALOG_BINDINGS, snapshot, 2, KEY_OF(&((Binding){graph, id})));
 	binding = catalog_next(&scan) ? read_binding(&scan.row) : NULL;
 	catalog_end(&scan);
+	return binding;
+}
+
+/*
+ * As it is now, or NULL. For the application's writers, who have no lock on the
+ * branch. SnapshotSelf takes no predicate lock, but can miss a row as it is updated.
+ */
+Binding *
+binding_record_find(int64 graph, int64 id)
+{
+	Binding *binding = find_binding(graph, id, SnapshotSelf);
+
+	if (binding != NULL)
+		return binding;
+	PushActiveSnapshot(GetLatestSnapshot());
+	binding = find_binding(graph, id, GetActiveSnapshot());
+	PopActiveSnapshot();
 	return binding;
 }
 
@@ -124,14 +155,16 @@ binding_record_list(const Graph *graph, const char *branch, Snapshot snapshot)
 	return bindings;
 }
 
-/* Gives the binding its id. */
-void
-binding_record_insert(Binding *binding)
+static CatalogRow
+write_binding(const Binding *binding)
 {
 	CatalogRow row = {0};
 	List *keys = NIL;
 	List *lookups = NIL;
 
+	for (int i = 0; i < lengthof(binding->keys); i++)
+		row.values[BINDING_FIRST_LOOKUP + i] = table_ref_make(binding->keys[i].lookup.oid);
+	row.values[BINDING_SOURCE] = table_ref_make(binding->source.oid);
 	for (int i = 0; i < binding->key_count; i++)
 	{
 		const BoundKey *key = &binding->keys[i];
@@ -139,22 +172,48 @@ binding_record_insert(Binding *binding)
 											   key->lookup_key};
 
 		keys = lappend(keys, unconstify(char *, key->column));
-		row.values[BINDING_FIRST_LOOKUP + i] = ObjectIdGetDatum(key->lookup.oid);
 		for (int n = 0; n < NAMES_PER_LOOKUP; n++)
 			lookups = lappend(lookups, pstrdup(key->has_lookup ? names[n] : ""));
 	}
-	binding->id = catalog_next_number();
 	row.values[BINDING_GRAPH] = Int64GetDatum(binding->graph);
 	row.values[BINDING_ID] = Int64GetDatum(binding->id);
 	row.values[BINDING_BRANCH] = text_to_datum(text_of(binding->branch));
 	row.values[BINDING_NAME] = text_to_datum(text_of(binding->name));
-	row.values[BINDING_SOURCE] = ObjectIdGetDatum(binding->source.oid);
 	row.values[BINDING_SOURCE_NAME] = CStringGetTextDatum(binding->source.name);
 	row.values[BINDING_KEY_COLUMNS] = PointerGetDatum(strlist_to_textarray(keys));
 	row.values[BINDING_FIELD_COLUMNS] =
 		PointerGetDatum(strlist_to_textarray(binding->field_columns));
 	row.values[BINDING_LOOKUPS] = PointerGetDatum(strlist_to_textarray(lookups));
+	row.values[BINDING_ROW_SECURITY] = BoolGetDatum(binding->row_security == ROW_SECURITY_APPLIED);
+	row.nulls[BINDING_ROW_SECURITY] = binding->row_security == ROW_SECURITY_UNKNOWN;
+	return row;
+}
+
+/* Gives the binding its id. */
+void
+binding_record_insert(Binding *binding)
+{
+	CatalogRow row;
+
+	binding->id = catalog_next_number();
+	row = write_binding(binding);
 	catalog_insert(CATALOG_BINDINGS, &row);
+	CommandCounterIncrement();
+}
+
+/* Only for what version 1.0 has no room for. Triggers that are running keep the old row. */
+void
+binding_record_update(const Binding *binding)
+{
+	CatalogRow row = write_binding(binding);
+	CatalogScan scan;
+
+	if (catalog_is_version_1())
+		return;
+	catalog_scan(&scan, CATALOG_BINDINGS, SnapshotSelf, 2, KEY_OF(binding));
+	if (catalog_next(&scan))
+		catalog_update_current(&scan, &row);
+	catalog_end(&scan);
 	CommandCounterIncrement();
 }
 
@@ -177,9 +236,10 @@ refresh_record_find(const Binding *binding, Snapshot snapshot, RefreshRecord *re
 	found = catalog_next(&scan);
 	*record = (RefreshRecord){0};
 	if (found)
-		*record = (RefreshRecord){DatumGetInt64(scan.row.values[REFRESH_VIEW]),
-								  DatumGetInt64(scan.row.values[REFRESH_FINGERPRINT]),
-								  DatumGetInt64(scan.row.values[REFRESH_COUNT])};
+		*record =
+			(RefreshRecord){DatumGetInt64(scan.row.values[REFRESH_VIEW]),
+							DatumGetInt64(scan.row.values[REFRESH_FINGERPRINT]),
+							DatumGetInt64(scan.row.values[REFRESH_COUNT]), scan.tuple->t_self};
 	catalog_end(&scan);
 	return found;
 }
@@ -200,6 +260,17 @@ refresh_record_set(const Binding *binding, const RefreshRecord *record)
 	CommandCounterIncrement();
 }
 
+/* It changes if the log is truncated. */
+Oid
+change_record_file(void)
+{
+	Relation table = catalog_open(CATALOG_CHANGES);
+	Oid file = table->rd_rel->relfilenode;
+
+	table_close(table, NoLock);
+	return file;
+}
+
 /* Takes two keys, as text. */
 void
 change_record_insert(const Binding *binding, const NullableDatum *keys)
@@ -207,9 +278,8 @@ change_record_insert(const Binding *binding, const NullableDatum *keys)
 	static int64 writer;
 	static int64 serial;
 
-	if (serial == 0 && !pg_strong_random(&writer, sizeof(writer)))
-		ereport(ERROR, errcode(ERRCODE_INTERNAL_ERROR),
-				errmsg("could not generate a random number"));
+	if (serial == 0)
+		writer = catalog_random_id();
 	catalog_insert(
 		CATALOG_CHANGES,
 		&(CatalogRow){{Int64GetDatum(binding->graph), Int64GetDatum(binding->id),

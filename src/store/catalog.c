@@ -30,6 +30,9 @@ typedef struct TableInfo
 	int columns;
 	RegProcedure key_equality[MAX_KEY_COLUMNS];
 
+	/* So many of the last are missing until ALTER EXTENSION UPDATE, and read as null. */
+	int new_columns;
+
 	/* Looked up on first use */
 	Oid table;
 	Oid index;
@@ -40,7 +43,7 @@ static TableInfo tables[] = {
 	[CATALOG_VIEWS] = {"views", "views_pkey", 9, {F_INT8EQ, F_INT8EQ}},
 	[CATALOG_REFS] = {"refs", "refs_pkey", 5, {F_INT8EQ, F_TEXTEQ, F_INT8EQ}},
 	[CATALOG_CHUNKS] = {"chunks", "chunks_pkey", 4, {F_INT8EQ, F_UUID_EQ, F_INT4EQ}},
-	[CATALOG_BINDINGS] = {"bindings", "bindings_pkey", 11, {F_INT8EQ, F_INT8EQ}},
+	[CATALOG_BINDINGS] = {"bindings", "bindings_pkey", 12, {F_INT8EQ, F_INT8EQ}, 1},
 	[CATALOG_REFRESHES] = {"refreshes", "refreshes_pkey", 5, {F_INT8EQ, F_INT8EQ}},
 	[CATALOG_CHANGES] = {"changes", "changes_pkey", 6, {F_INT8EQ, F_INT8EQ}},
 };
@@ -124,7 +127,8 @@ open_table(TableInfo *info, LOCKMODE mode)
 	} while (!OidIsValid(info->table));
 
 	table = table_open(info->table, NoLock);
-	if (RelationGetDescr(table)->natts != info->columns)
+	if (RelationGetDescr(table)->natts > info->columns ||
+		RelationGetDescr(table)->natts < info->columns - info->new_columns)
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 			errmsg("table \"%s.%s\" does not match the graphq library", STORE_SCHEMA, info->name),
@@ -178,6 +182,36 @@ catalog_next_number(void)
 	return next;
 }
 
+/* A number that no other database or backend will draw. It is not negative. */
+int64
+catalog_random_id(void)
+{
+	uint64 bits;
+
+	if (!pg_strong_random(&bits, sizeof(bits)))
+		ereport(ERROR, errcode(ERRCODE_INTERNAL_ERROR),
+				errmsg("could not generate a random number"));
+	return (int64) (bits >> 1);
+}
+
+/* Opens one of the tables, to look at its definition. The caller closes it. */
+Relation
+catalog_open(CatalogTable table)
+{
+	return open_table(&tables[table], AccessShareLock);
+}
+
+/* The library is replaced before ALTER EXTENSION UPDATE is run, and must work meanwhile. */
+bool
+catalog_is_version_1(void)
+{
+	Relation bindings = catalog_open(CATALOG_BINDINGS);
+	bool is_old = RelationGetDescr(bindings)->natts < tables[CATALOG_BINDINGS].columns;
+
+	table_close(bindings, NoLock);
+	return is_old;
+}
+
 /* Starts on the rows whose primary key begins so, highest key first. */
 void
 catalog_scan(CatalogScan *scan, CatalogTable table, Snapshot snapshot, int key_count,
@@ -203,6 +237,8 @@ catalog_next(CatalogScan *scan)
 		return false;
 	heap_deform_tuple(scan->tuple, RelationGetDescr(scan->table), scan->row.values,
 					  scan->row.nulls);
+	for (int i = RelationGetDescr(scan->table)->natts; i < CATALOG_MAX_COLUMNS; i++)
+		scan->row.nulls[i] = true;
 	return true;
 }
 

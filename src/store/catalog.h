@@ -13,7 +13,7 @@
 #include "utils/snapshot.h"
 
 #define STORE_SCHEMA "graphq_store"
-#define CATALOG_MAX_COLUMNS 11
+#define CATALOG_MAX_COLUMNS 12
 
 typedef enum CatalogTable
 {
@@ -42,11 +42,14 @@ typedef struct CatalogScan
 } CatalogScan;
 
 extern uint64 catalog_version(void);
+extern bool catalog_is_version_1(void);
 extern Oid catalog_schema(void);
 extern Oid catalog_extension_schema(void);
 extern int64 catalog_last_number(void);
 extern int64 catalog_next_number(void);
+extern int64 catalog_random_id(void);
 
+extern Relation catalog_open(CatalogTable table);
 extern void catalog_scan(CatalogScan *scan, CatalogTable table, Snapshot snapshot, int key_count,
 						 const Datum *keys);
 extern bool catalog_next(CatalogScan *scan);

@@ -15,7 +15,6 @@
 #include "catalog/pg_class.h"
 #include "catalog/pg_database.h"
 #include "catalog/pg_namespace.h"
-#include "executor/spi.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
@@ -26,6 +25,7 @@
 #include "utils/syscache.h"
 
 #include "base/compat.h"
+#include "base/ddl.h"
 #include "store/catalog.h"
 #include "store/privilege.h"
 
@@ -125,9 +125,7 @@ execute_as(Oid role, const char *statements)
 					  GUC_ACTION_SAVE, true, 0, false);
 	set_config_option("default_tablespace", "", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true,
 					  0, false);
-	SPI_connect();
-	SPI_execute(statements, false, 0);
-	SPI_finish();
+	ddl_execute(statements);
 	AtEOXact_GUC(true, settings);
 	SetUserIdAndSecContext(caller, security);
 }
@@ -158,18 +156,39 @@ quoted_role(Oid role)
 	return role == ACL_ID_PUBLIC ? "PUBLIC" : quote_identifier(GetUserNameFromId(role, false));
 }
 
+/* With no grants, whatever ALTER DEFAULT PRIVILEGES says of new tables */
+static void
+create_holder(const Graph *graph)
+{
+	const char *holder = quoted_holder(graph);
+	HeapTuple tuple;
+	Datum grants;
+	bool is_default;
+	Oid *roles;
+
+	execute_as(ROLE_PG_DATABASE_OWNER,
+			   psprintf("CREATE MATERIALIZED VIEW %s USING heap AS SELECT WITH NO DATA;"
+						"ALTER MATERIALIZED VIEW %s DEPENDS ON EXTENSION graphq",
+						holder, holder));
+	tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(find_holder(graph)));
+	grants = SysCacheGetAttr(RELOID, tuple, Anum_pg_class_relacl, &is_default);
+	if (is_default)
+		return;
+	execute_as(ROLE_PG_DATABASE_OWNER, psprintf("REVOKE ALL ON %s FROM PUBLIC", holder));
+	for (int i = aclmembers(DatumGetAclP(grants), &roles) - 1; i >= 0; i--)
+		if (roles[i] != ROLE_PG_DATABASE_OWNER)
+			execute_as(ROLE_PG_DATABASE_OWNER,
+					   psprintf("REVOKE ALL ON %s FROM %s", holder, quoted_role(roles[i])));
+}
+
+/* A new graph has no holder yet, and nor has one whose data alone was restored. */
 void
 privilege_grant(const Graph *graph, Privilege privilege, Oid role)
 {
-	const char *holder = quoted_holder(graph);
-
 	if (!OidIsValid(holder_owner(graph)))
-		execute_as(ROLE_PG_DATABASE_OWNER,
-				   psprintf("CREATE MATERIALIZED VIEW %s USING heap AS SELECT WITH NO DATA;"
-							"ALTER MATERIALIZED VIEW %s DEPENDS ON EXTENSION graphq",
-							holder, holder));
+		create_holder(graph);
 	execute_as(holder_owner(graph), psprintf("GRANT %s ON %s TO %s", levels[privilege].granted,
-											 holder, quoted_role(role)));
+											 quoted_holder(graph), quoted_role(role)));
 }
 
 /* Also revokes the privileges that include this one. */

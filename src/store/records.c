@@ -116,10 +116,14 @@ graph_record_list(Snapshot snapshot)
 	return graphs;
 }
 
+/*
+ * The id is random. Grants and triggers name their graph by it, and a restore can
+ * bring those without the graph, or without the sequence that would have passed it.
+ */
 Graph *
 graph_record_insert(const char *name)
 {
-	Graph *graph = make_graph(name, catalog_next_number());
+	Graph *graph = make_graph(name, catalog_random_id());
 
 	catalog_insert(CATALOG_GRAPHS, &(CatalogRow){{string_datum(name), Int64GetDatum(graph->id)}});
 	return graph;

@@ -11,15 +11,24 @@
 #include "utils/snapmgr.h"
 
 #include "base/nearest.h"
-#include "tables/select.h"
+#include "tables/key_choice.h"
+#include "tables/lineage.h"
+#include "tables/sources.h"
 #include "tables/tables.h"
+#include "tables/tracking.h"
+
+static List *
+branch_bindings(const Commit *commit)
+{
+	return binding_record_list(commit->graph, commit->branch->name, SnapshotSelf);
+}
 
 static Binding *
-find_binding(const Commit *commit, const char *name)
+find_binding(List *bindings, const char *name)
 {
 	ListCell *cell;
 
-	foreach (cell, binding_record_list(commit->graph, commit->branch->name, SnapshotSelf))
+	foreach (cell, bindings)
 		if (strcmp(((Binding *) lfirst(cell))->name, name) == 0)
 			return lfirst(cell);
 	return NULL;
@@ -41,32 +50,6 @@ check_source(Relation table)
 				errhint("Load it with graph_insert() or graph_replace()."));
 }
 
-/* The primary key, or a link table's two foreign keys, or else the first columns */
-static List *
-choose_key_columns(Relation table, int count)
-{
-	List *numbers = NIL;
-	List *names = NIL;
-	ListCell *cell;
-
-	foreach (cell, count == 2 ? table_foreign_keys(table) : NIL)
-		numbers = list_append_unique_int(numbers, ((ForeignKey *) lfirst(cell))->column);
-	if (list_length(numbers) != count)
-		numbers = table_primary_key(table);
-	if (list_length(numbers) != count)
-	{
-		numbers = NIL;
-		for (int i = 0; i < RelationGetNumberOfAttributes(table) && list_length(numbers) < count;
-			 i++)
-			if (!TupleDescAttr(RelationGetDescr(table), i)->attisdropped)
-				numbers = lappend_int(numbers, i + 1);
-	}
-	foreach (cell, numbers)
-		names =
-			lappend(names, unconstify(char *, column_name(table, (AttrNumber) lfirst_int(cell))));
-	return names;
-}
-
 static void
 require_column(Relation table, const char *name)
 {
@@ -80,28 +63,6 @@ require_column(Relation table, const char *name)
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
 			errmsg("table %s has no column \"%s\"", table_name(RelationGetRelid(table)), name),
 			errhint_nearest(&nearest));
-}
-
-/* A column may refer to the table of its end's type by some other column than the key. */
-static void
-find_lookup(const Commit *commit, Relation table, const Entity *end, BoundKey *key)
-{
-	const Binding *nodes = find_binding(commit, end->name);
-	Form_pg_attribute column = table_column(table, key->column);
-	ListCell *cell;
-
-	foreach (cell, nodes != NULL ? table_foreign_keys(table) : NIL)
-	{
-		const ForeignKey *foreign = lfirst(cell);
-
-		if (foreign->column != column->attnum || foreign->table != nodes->source.oid)
-			continue;
-		key->lookup_column = get_attname(foreign->table, foreign->referenced, false);
-		key->lookup_key = nodes->keys[0].column;
-		key->has_lookup = strcmp(key->lookup_column, key->lookup_key) != 0;
-		key->lookup = key->has_lookup ? nodes->source : (BoundTable){InvalidOid};
-		return;
-	}
 }
 
 /* Whoever refreshes may have more rights, so one binds only what one may read. */
@@ -144,16 +105,13 @@ match_field_columns(Relation table, const Entity *entity)
 	return names;
 }
 
+/* A branch's bindings are all tracked, or none is. */
 static bool
-is_branch_tracked(const Commit *commit)
+is_tracked(List *bindings)
 {
 	RefreshRecord record;
-	ListCell *cell;
 
-	foreach (cell, binding_record_list(commit->graph, commit->branch->name, SnapshotSelf))
-		if (refresh_record_find(lfirst(cell), SnapshotSelf, &record))
-			return true;
-	return false;
+	return bindings != NIL && refresh_record_find(linitial(bindings), SnapshotSelf, &record);
 }
 
 static void
@@ -163,24 +121,97 @@ remove_binding(const Binding *binding)
 	binding_record_delete(binding);
 }
 
+/* The origins of the key at one end of a relation. NIL for a type, and for an end that is not
+ * bound. */
+static List *
+end_key_origins(List *bindings, const Entity *entity, int end)
+{
+	if (entity->kind != ENTITY_RELATION)
+		return NIL;
+	return binding_key_origins(
+		find_binding(bindings, (end == 0 ? entity->source : entity->target)->name));
+}
+
+static void
+find_lookup(Relation table, List *key_origins, BoundKey *key)
+{
+	column_find_lookup(
+		column_origins(RelationGetRelid(table), table_column(table, key->column)->attnum),
+		key_origins, key);
+}
+
 /* Takes the place of the binding that the name has, and is tracked if the branch is. */
+static void
+install_binding(List *bindings, Binding *binding)
+{
+	const Binding *old = find_binding(bindings, binding->name);
+	bool was_tracked = is_tracked(bindings);
+
+	foreach_bound_table (role, binding)
+		require_select(binding, role);
+	if (old != NULL)
+		remove_binding(old);
+	binding_record_insert(binding);
+
+	/* Even an untracked one sheds the triggers that a partial restore may have left for its id. */
+	(was_tracked ? tracking_start : tracking_stop)(binding);
+}
+
+static bool
+are_same_lookup(const BoundKey *a, const BoundKey *b)
+{
+	return a->has_lookup == b->has_lookup &&
+		   (!a->has_lookup ||
+			(a->lookup.oid == b->lookup.oid && strcmp(a->lookup_column, b->lookup_column) == 0 &&
+			 strcmp(a->lookup_key, b->lookup_key) == 0));
+}
+
+/* A relation that was bound before one of its types must now follow its foreign keys to that. */
+static void
+follow_type(const Commit *commit, const Binding *relation, const Binding *nodes)
+{
+	const Entity *entity = schema_exact(commit->view->schema, relation->name);
+	Binding updated = *relation;
+	bool differs = false;
+	Relation table;
+
+	if (entity == NULL || entity->kind != ENTITY_RELATION || relation->key_count != 2 ||
+		(table = table_open_if_exists(relation->source.oid)) == NULL)
+		return;
+	for (int end = 0; end < 2; end++)
+	{
+		if (strcmp((end == 0 ? entity->source : entity->target)->name, nodes->name) != 0 ||
+			table_column(table, updated.keys[end].column) == NULL)
+			continue;
+		find_lookup(table, binding_key_origins(nodes), &updated.keys[end]);
+		differs |= !are_same_lookup(&updated.keys[end], &relation->keys[end]);
+	}
+	relation_close(table, NoLock);
+	if (differs)
+		install_binding(branch_bindings(commit), &updated);
+}
+
 void
 tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 {
 	const Entity *entity = schema_require_stored(commit->view->schema, name);
 	Relation table = table_open_existing(source);
-	const Binding *old = find_binding(commit, entity->name);
-	bool is_tracked = is_branch_tracked(commit);
-	Binding binding = {commit->graph->id,
-					   0,
-					   commit->branch->name,
-					   entity->name,
-					   {source, table_name(source)},
-					   entity->kind == ENTITY_TYPE ? 1 : 2};
+	List *bindings = branch_bindings(commit);
+	List *end_keys[2] = {end_key_origins(bindings, entity, 0),
+						 end_key_origins(bindings, entity, 1)};
+	Binding binding = {.graph = commit->graph->id,
+					   .branch = commit->branch->name,
+					   .name = entity->name,
+					   .source = {source, table_name(source)},
+					   .key_count = entity->kind == ENTITY_TYPE ? 1 : 2};
+	BoundSelect select;
+	Sources sources;
+	ListCell *cell;
 
 	check_source(table);
+	binding.field_columns = match_field_columns(table, entity);
 	if (key_columns == NIL)
-		key_columns = choose_key_columns(table, binding.key_count);
+		key_columns = choose_key_columns(table, entity, binding.field_columns, end_keys);
 	if (list_length(key_columns) != binding.key_count)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("%s \"%s\" needs %s", entity_kind_name(entity->kind),
@@ -190,27 +221,23 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 	{
 		binding.keys[i].column = list_nth(key_columns, i);
 		require_column(table, binding.keys[i].column);
-		if (entity->kind == ENTITY_RELATION)
-			find_lookup(commit, table, i == 0 ? entity->source : entity->target, &binding.keys[i]);
+		find_lookup(table, end_keys[i], &binding.keys[i]);
 	}
-	binding.field_columns = match_field_columns(table, entity);
 	relation_close(table, NoLock);
 
-	foreach_bound_table (role, &binding)
-		require_select(&binding, role);
-	(void) select_prepare(&binding, entity);
-	if (old != NULL)
-		remove_binding(old);
-	binding_record_insert(&binding);
-	if (is_tracked)
-		tracking_start(&binding);
+	select = select_prepare(&binding, entity);
+	sources = sources_lock(&binding, &select);
+	binding.row_security = sources_row_security(&sources);
+	install_binding(bindings, &binding);
+	foreach (cell, entity->kind == ENTITY_TYPE ? bindings : NIL)
+		follow_type(commit, lfirst(cell), &binding);
 }
 
 /* The branch's bindings, of which there is at least one */
 List *
 tables_require_bindings(const Commit *commit)
 {
-	List *bindings = binding_record_list(commit->graph, commit->branch->name, SnapshotSelf);
+	List *bindings = branch_bindings(commit);
 
 	if (bindings == NIL)
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
@@ -224,10 +251,11 @@ tables_require_bindings(const Commit *commit)
 void
 tables_unbind(Commit *commit, const char *name)
 {
-	const Binding *binding = find_binding(commit, name);
+	List *bindings = branch_bindings(commit);
+	const Binding *binding = find_binding(bindings, name);
 
 	if (binding == NULL)
-		binding = find_binding(commit, schema_require(commit->view->schema, name)->name);
+		binding = find_binding(bindings, schema_require(commit->view->schema, name)->name);
 	if (binding == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 				errmsg("no table is bound to \"%s\"", for_message(name)));
@@ -242,4 +270,23 @@ tables_unbind_all(const Graph *graph, const char *branch)
 
 	foreach (cell, binding_record_list(graph, branch, SnapshotSelf))
 		remove_binding(lfirst(cell));
+}
+
+/* Asking again mends triggers that were dropped or disabled, and leaves sound ones alone. */
+void
+tables_track(Commit *commit, bool enabled)
+{
+	RefreshRecord record;
+	ListCell *cell;
+
+	foreach (cell, tables_require_bindings(commit))
+	{
+		const Binding *binding = lfirst(cell);
+
+		if (!enabled)
+			tracking_stop(binding);
+		else if (!refresh_record_find(binding, SnapshotSelf, &record) ||
+				 !tracking_is_sound(binding))
+			tracking_start(binding);
+	}
 }

@@ -39,7 +39,7 @@ Relation
 bound_table_open(const Binding *binding, int role)
 {
 	const BoundTable *bound = bound_table(binding, role);
-	Relation table = OidIsValid(bound->oid) ? try_relation_open(bound->oid, AccessShareLock) : NULL;
+	Relation table = table_open_if_exists(bound->oid);
 	ListCell *cell;
 
 	if (table == NULL)
@@ -57,24 +57,23 @@ bound_table_open(const Binding *binding, int role)
 	return table;
 }
 
+/* Locks it as a SELECT does. NULL if there is no such table. */
+Relation
+table_open_if_exists(Oid table)
+{
+	return OidIsValid(table) ? try_relation_open(table, AccessShareLock) : NULL;
+}
+
 /* A regclass can be any number. */
 Relation
 table_open_existing(Oid table)
 {
-	Relation relation = OidIsValid(table) ? try_relation_open(table, AccessShareLock) : NULL;
+	Relation relation = table_open_if_exists(table);
 
 	if (relation == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
 				errmsg("there is no table with OID %u", table));
 	return relation;
-}
-
-/* Qualified and quoted */
-char *
-table_name(Oid table)
-{
-	return quote_qualified_identifier(get_namespace_name(get_rel_namespace(table)),
-									  get_rel_name(table));
 }
 
 const char *
@@ -140,28 +139,41 @@ table_foreign_keys(Relation table)
 	return keys;
 }
 
+/* A Bitmapset of columns for each unique index of all the rows. An expression is column 0. */
+List *
+table_unique_keys(Relation table)
+{
+	List *keys = NIL;
+	ListCell *cell;
+
+	foreach (cell, RelationGetIndexList(table))
+	{
+		Relation index = index_open(lfirst_oid(cell), AccessShareLock);
+		Bitmapset *columns = NULL;
+
+		for (int i = 0; i < index->rd_index->indnkeyatts; i++)
+			columns = bms_add_member(columns, index->rd_index->indkey.values[i]);
+		if (index->rd_index->indisunique && index->rd_index->indisvalid &&
+			RelationGetIndexPredicate(index) == NIL)
+			keys = lappend(keys, columns);
+		index_close(index, AccessShareLock);
+	}
+	return keys;
+}
+
 /* Can no two rows agree in all these columns? */
 bool
 table_is_unique_on(Relation table, const Bitmapset *columns)
 {
-	bool is_unique = false;
 	ListCell *cell;
 
 	/* An index does not cover the rows of a table's children. */
 	if (table->rd_rel->relhassubclass && table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE)
 		return false;
-	foreach (cell, RelationGetIndexList(table))
-	{
-		Relation index = index_open(lfirst_oid(cell), AccessShareLock);
-		bool covers = index->rd_index->indisunique && index->rd_index->indisvalid &&
-					  RelationGetIndexPredicate(index) == NIL;
-
-		for (int i = 0; i < index->rd_index->indnkeyatts; i++)
-			covers &= bms_is_member(index->rd_index->indkey.values[i], columns);
-		is_unique |= covers;
-		index_close(index, AccessShareLock);
-	}
-	return is_unique;
+	foreach (cell, table_unique_keys(table))
+		if (bms_is_subset(lfirst(cell), columns))
+			return true;
+	return false;
 }
 
 /* Views and foreign tables can change with no statement against them. */

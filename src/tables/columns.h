@@ -10,6 +10,7 @@
 #include "utils/rel.h"
 
 #include "store/bindings.h"
+#include "store/table_ref.h"
 
 /* One of a single column */
 typedef struct ForeignKey
@@ -31,12 +32,13 @@ extern const BoundTable *bound_table(const Binding *binding, int role);
 extern List *bound_columns(const Binding *binding, int role);
 extern Relation bound_table_open(const Binding *binding, int role);
 
+extern Relation table_open_if_exists(Oid table);
 extern Relation table_open_existing(Oid table);
-extern char *table_name(Oid table);
 extern const char *column_name(Relation table, AttrNumber column);
 extern Form_pg_attribute table_column(Relation table, const char *name);
 extern List *table_primary_key(Relation table);
 extern List *table_foreign_keys(Relation table);
+extern List *table_unique_keys(Relation table);
 extern bool table_is_unique_on(Relation table, const Bitmapset *columns);
 extern bool table_can_be_tracked(Relation table);
 extern FieldType column_field_type(Oid type);

@@ -18,6 +18,8 @@
 #include "tables/select.h"
 
 #define EQUALS "OPERATOR(pg_catalog.=)"
+#define BYTEWISE " COLLATE pg_catalog.\"C\""
+#define BYTEWISE_TEXT "pg_catalog.text" BYTEWISE
 
 static void
 report_unfit(const Binding *binding, Relation table, Form_pg_attribute column, const char *purpose)
@@ -80,8 +82,11 @@ add_field(const Binding *binding, const Entity *entity, Relation source, const c
 					 psprintf("a field of type %s", field_types[field->type].name));
 	appendStringInfo(columns, ", %s", reference("t", column));
 	appendStringInfo(order, ", r.%s::%s", quote_identifier(name),
-					 is_text ? "pg_catalog.text COLLATE pg_catalog.\"C\""
-							 : format_type_be_qualified(to));
+					 is_text ? BYTEWISE_TEXT : format_type_be_qualified(to));
+
+	/* 1.0 and 1.00 are equal, and which is kept must not depend on the order of the rows. */
+	if (!is_text && (to == NUMERICOID || to == JSONBOID || to == FLOAT4OID || to == FLOAT8OID))
+		appendStringInfo(order, ", r.%s::" BYTEWISE_TEXT, quote_identifier(name));
 }
 
 /* Checks that the tables can still fill the entity, and locks them. */
@@ -103,8 +108,9 @@ select_prepare(const Binding *binding, const Entity *entity)
 		key_numbers =
 			bms_add_member(key_numbers, table_column(source, binding->keys[end].column)->attnum);
 
-		/* No field can have this name. */
-		appendStringInfo(columns, "%s%s AS %s", end > 0 ? ", " : "", select.keys[end], KEY_FIELD);
+		/* No field can have this name. Keys are equal by their bytes, whatever their collation. */
+		appendStringInfo(columns, "%s%s%s AS %s", end > 0 ? ", " : "", select.keys[end],
+						 type_is_collatable(select.key_types[end]) ? BYTEWISE : "", KEY_FIELD);
 	}
 	for (int end = 0; end < binding->key_count; end++)
 		appendStringInfo(from, " %s %s IS NOT NULL", end > 0 ? "AND" : "WHERE", select.keys[end]);

@@ -41,7 +41,7 @@ insert_view(const Graph *graph, ViewRecord *record, const char *message)
 	view_record_insert(graph, record);
 }
 
-/* Returns the ref of its first view, which has the graph's own number. */
+/* Returns the ref of its first view. */
 char *
 commit_create_graph(const char *name, const char *message)
 {
@@ -56,7 +56,7 @@ commit_create_graph(const char *name, const char *message)
 	graph = graph_record_insert(name);
 	schema = schema_write(commit_budget(), graph, NIL, 1);
 	chunk_record_insert(graph, schema.chunk, schema.size);
-	record.number = graph->id;
+	record.number = catalog_next_number();
 	record.schema = schema.chunk->layer;
 	insert_view(graph, &record, message);
 	ref_record_insert(graph, &(RefRecord){MAIN_BRANCH, record.number, record.number, false});

@@ -22,9 +22,10 @@ SELECT graph_merge('m', 'm@side', message => 'join') AS merged \gset
 SELECT pg_temp.pairs('m', 'r'), graph_view('m@side') = :'theirs';
 SELECT parent = :'ours', merged_from = :'theirs', message FROM graph_log('m') WHERE view = :'merged';
 
--- One that changes nothing returns our view, and what was merged is not merged again
+-- What was merged is not merged again, and a merge that changes no row is still recorded
 SELECT graph_merge('m', 'm@side') = :'merged', graph_merge('m', 'm') = :'merged';
-SELECT graph_merge(:'ours', graph_link(:'base', 'r', 'b', 'c')) = :'ours';
+SELECT graph_link(:'base', 'r', 'b', 'c') AS same \gset
+SELECT parent = :'ours', merged_from = :'same' FROM graph_log(graph_merge(:'ours', :'same')) LIMIT 1;
 SELECT graph_unlink('m', 'r', 'b', 'd') \gset
 SELECT graph_link('m@side', 'r', 'd', 'e') \gset
 SELECT pg_temp.pairs(graph_merge('m', 'm@side'), 'r');

@@ -40,17 +40,26 @@ class CollectionTest(DatabaseTest):
         self.assert_same_rows(self.rows("SELECT * FROM graph_find_pairs(%s, 'r')", ref),
                               [(str(i), str(i + 1)) for i in range(1, NODES)] + list(more))
 
-    def test_a_merge_whose_common_ancestors_are_gone(self):
-        """The two branches meet at side's own view, so nothing keeps the one that side began at."""
+    def test_a_young_fork_can_be_merged_with_every_branch(self):
+        """The two branches meet at side's own view, so only the fork keeps where side began."""
         self.rows("SELECT graph_branch('g', 'side'), graph_link('g@side', 'r', 1, 2)")
         before_merge = self.value("SELECT graph_link('g', 'r', 3, 4)")
         self.rows("SELECT graph_merge('g', 'g@side')")
         self.connection.execute("UPDATE graphq_store.views SET created_at = '2000-01-01'")
         fork = self.value("SELECT graph_link(%s, 'r', 5, 6)", before_merge)
         self.rows("SELECT graph_gc('g')")
+        for branch in "g@side", "g":
+            self.assertEqual(
+                self.value("SELECT graph_count(graph_merge(graph_view(%s), %s), 'r')", branch, fork),
+                3)
+
+    def test_a_merge_whose_common_ancestors_are_gone(self):
+        """Version 1.0 kept fewer bases, and could leave a history so."""
+        self.rows("SELECT graph_branch('g', 'side'), graph_link('g@side', 'r', 1, 2),"
+                  " graph_link('g', 'r', 3, 4)")
+        self.connection.execute("UPDATE graphq_store.views SET parent = NULL")
         with self.assert_sqlstate("55000"):
-            self.value("SELECT graph_merge('g@side', %s)", fork)
-        self.assertEqual(self.value("SELECT graph_count(graph_merge('g', %s), 'r')", fork), 3)
+            self.value("SELECT graph_merge('g', 'g@side')")
 
     def test_link_for_each_row_of_a_table(self):
         self.connection.execute("CREATE TABLE t AS SELECT i % 1000 AS a, i / 7 AS b"

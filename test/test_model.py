@@ -107,4 +107,12 @@ class Versions(unittest.TestCase):
             history.commit(view, self.base, *parents)
         history.branches = {"main": 5, "side": 6}
         self.assertEqual(history.collect(), {1, 2, 3})
-        self.assertEqual(history.merge_base(5, 6), 4)
+        self.assertEqual(history.merge_bases([5], 6), [4])
+
+    def test_collection_keeps_the_base_of_two_bases(self):
+        history = History(1)
+        for view, *parents in (2, 1), (3, 2), (4, 2), (5, 3, 4), (6, 4, 3), (7, 5):
+            history.commit(view, self.base, *parents)
+        history.branches = {"main": 7, "side": 6}
+        self.assertEqual(history.collect(), {1, 5})
+        self.assertEqual(history.merge_bases([7], 6), [3, 4])

@@ -166,37 +166,33 @@ class RandomHistory(DatabaseTest):
         ref, other = self.any_ref(), self.any_ref()
         prefer = self.rng.choice([None, None, "ours", "theirs"])
         ours, theirs = self.view(ref), self.view(other)
-        base = self.history.merge_base(ours, theirs)
-        if base == theirs:
+        bases = self.history.merge_bases([ours], theirs)
+        if bases == [theirs]:
             self.assertEqual(self.writer.call("graph_merge", ref, other, prefer), self.ref(ours))
             return
-        if base is None:
-            return
-        sides = (base, theirs, ours) if prefer == "theirs" else (base, ours, theirs)
+        sides = (theirs, ours) if prefer == "theirs" else (ours, theirs)
         try:
-            merge = Merge(*(self.history.views[view] for view in sides))
+            base = self.history.merged_base(bases)
+            merge = Merge(base, *(self.history.views[view] for view in sides))
         except Unspecified:
             return
-        with self.explained_merge(base, ours, theirs):
+        with self.explained_merge(bases, base, ours, theirs):
             if merge.conflicts and not prefer:
                 with self.assert_sqlstate("23000"):
                     self.writer.call("graph_merge", ref, other)
                 self.check_refs()
             elif not merge.open_if_preferred:
-                result = self.writer.call("graph_merge", ref, other, prefer)
-                if merge.conflicts or merge.graph != self.history.views[ours]:
-                    self.record(ref, result, merge.graph, theirs)
-                else:
-                    self.assertEqual(result, self.ref(ours), "the merge changed nothing")
+                self.record(ref, self.writer.call("graph_merge", ref, other, prefer), merge.graph,
+                            theirs)
 
     @contextmanager
-    def explained_merge(self, base, *sides):
+    def explained_merge(self, bases, base, *sides):
         try:
             yield
         except Exception as error:
             for view in sides:
-                changes = list(diff(self.history.views[base], self.history.views[view]))
-                error.add_note(f"From the base {base} to {view}: {changes[:40]}")
+                changes = list(diff(base, self.history.views[view]))
+                error.add_note(f"From the bases {bases} to {view}: {changes[:40]}")
             raise
 
     def collect(self):

@@ -11,6 +11,7 @@
 
 #define OURS 1
 #define THEIRS 2
+#define BELOW_BASE 4
 
 /* A view that one side or both descend from, whose own parents are yet to be looked at */
 typedef struct Ancestor
@@ -52,32 +53,56 @@ take_newest(Walk *walk)
 	return taken;
 }
 
+/* A further base would have to be met from both sides, by ways that pass no base. */
+static bool
+can_meet_again(const Walk *walk)
+{
+	int sides = 0;
+
+	for (size_t i = 0; i < walk->waiting.count; i++)
+		if (!(walk->waiting.items[i].sides & BELOW_BASE))
+			sides |= walk->waiting.items[i].sides;
+	return sides == (OURS | THEIRS);
+}
+
 /*
- * The newest common ancestor, or NO_VIEW. Ancestors have lower numbers, so going
- * down by number looks only at the views that were made since then.
+ * The common ancestors that no other common ancestor descends from. Our side may be
+ * several views, taken as merged. Ancestors have lower numbers, so going down by
+ * number meets each view after all its descendants.
  */
-int64
-ancestry_merge_base(const Graph *graph, int64 ours, int64 theirs)
+ViewList
+ancestry_merge_bases(const Graph *graph, ViewList ours, int64 theirs)
 {
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "graphq ancestry", ALLOCSET_DEFAULT_SIZES);
 	Walk walk = {budget_create()};
+	VECTOR(int64) newest_first = {0};
+	ViewList bases;
 
-	meet(&walk, ours, OURS);
+	for (int i = 0; i < ours.count; i++)
+		meet(&walk, ours.numbers[i], OURS);
 	meet(&walk, theirs, THEIRS);
-	while (walk.waiting.count > 0)
+	while (can_meet_again(&walk))
 	{
 		Ancestor ancestor = take_newest(&walk);
-		const ViewRecord *view;
+		const ViewRecord *view = view_record_read_into(scratch, graph, ancestor.number);
 
 		if (ancestor.sides == (OURS | THEIRS))
-			return ancestor.number;
-		view = view_record_read_into(scratch, graph, ancestor.number);
+		{
+			vector_push(walk.budget, newest_first, ancestor.number);
+			ancestor.sides |= BELOW_BASE;
+		}
 		meet(&walk, view->parent, ancestor.sides);
 		for (int i = 0; i < view->merged_count; i++)
 			meet(&walk, view->merged_from[i], ancestor.sides);
 	}
-	return NO_VIEW;
+	MemoryContextDelete(scratch);
+	vector_free(walk.budget, walk.waiting);
+
+	bases = (ViewList){(int) newest_first.count, palloc(newest_first.count * sizeof(int64))};
+	for (int i = 0; i < bases.count; i++)
+		bases.numbers[i] = newest_first.items[bases.count - 1 - i];
+	return bases;
 }
 
 /* The newest view along first parents that was made by then, or NO_VIEW */

@@ -7,7 +7,14 @@
 
 #include "store/records.h"
 
-extern int64 ancestry_merge_base(const Graph *graph, int64 ours, int64 theirs);
+/* The numbers of some views, the oldest first */
+typedef struct ViewList
+{
+	int count;
+	int64 *numbers;
+} ViewList;
+
+extern ViewList ancestry_merge_bases(const Graph *graph, ViewList ours, int64 theirs);
 extern int64 ancestry_as_of(const Graph *graph, int64 view, TimestampTz moment);
 
 #endif

@@ -5,6 +5,7 @@
 #ifndef GRAPHQ_MERGE_H
 #define GRAPHQ_MERGE_H
 
+#include "history/disputes.h"
 #include "store/diff.h"
 #include "write/batch.h"
 
@@ -33,6 +34,13 @@ typedef struct Merge
 {
 	Commit *commit;
 	View *views[SIDE_BOTH];
+
+	/*
+	 * NULL for a real view, as theirs always is. Ours has them when this merge makes
+	 * the base of another: its conflicts are then added there, and do not stop it.
+	 */
+	Disputes *disputes[SIDE_BOTH];
+
 	Side preferred; /* SIDE_BASE for neither */
 	List *outcomes; /* by name */
 
@@ -40,8 +48,17 @@ typedef struct Merge
 	StringInfoData conflicts; /* the first few */
 } Merge;
 
+static inline bool
+merge_makes_base(const Merge *merge)
+{
+	return merge->disputes[SIDE_OURS] != NULL;
+}
+
 /* merge.c */
 extern void merge_into(Commit *commit, const char *other, const char *prefer);
+
+/* three_way.c */
+extern void merge_three_ways(Merge *merge);
 extern bool merge_conflict(Merge *merge, const char *subject, const char *problem);
 extern bool merge_has_failed(const Merge *merge);
 extern Outcome *merge_outcome(const Merge *merge, const char *name);

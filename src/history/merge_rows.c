@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/memutils.h"
 
 #include "history/merge.h"
@@ -47,6 +48,42 @@ theirs_wins(const Replay *replay, const Entity *entity, RowKey key, const char *
 	return merge_conflict(replay->merge, row_for_message(entity, key), problem);
 }
 
+static const DisputedRow *
+dispute_on(const Merge *merge, Side side, const Outcome *outcome, RowKey key)
+{
+	/* Where a side is taken whole, its changes are not counted from the base. */
+	if (outcome->from == SIDE_THEIRS)
+		return NULL;
+	return disputes_find_row(merge->disputes[side], outcome->name, key);
+}
+
+static bool
+is_disputed(const Merge *merge, const Outcome *outcome, RowKey key)
+{
+	return dispute_on(merge, SIDE_BASE, outcome, key) != NULL ||
+		   dispute_on(merge, SIDE_OURS, outcome, key) != NULL;
+}
+
+/* Notes a conflict, if this merge makes the base of another. The field may be NULL. */
+static void
+dispute(const Merge *merge, const char *name, RowKey key, const char *field)
+{
+	if (merge_makes_base(merge))
+		disputes_add_row(merge->disputes[SIDE_OURS], name, key, field);
+}
+
+/*
+ * A node was deleted on one side and given edges on the other. Returns whether it stays.
+ * A base keeps it and them, in dispute, so that sides which settled it differently conflict.
+ */
+static bool
+keeps_linked_node(const Replay *replay, const Entity *type, RowKey key, Side linker)
+{
+	dispute(replay->merge, type->name, key, NULL);
+	return merge_makes_base(replay->merge) ||
+		   theirs_wins(replay, type, key, DELETED_AND_LINKED) == (linker == SIDE_THEIRS);
+}
+
 /* Did we add or change any edge of a relation, in one direction, at a node? */
 static bool
 has_our_edges(const Merge *merge, Outcome *relation, NodeId node, bool backward)
@@ -58,13 +95,17 @@ has_our_edges(const Merge *merge, Outcome *relation, NodeId node, bool backward)
 	if (backward && relation->our_edges_in == NULL)
 		relation->our_edges_in = adjacency_open(ours->view, ours->entity, true);
 	others = adjacency_row(backward ? relation->our_edges_in : ours->edges, node);
-	for (NodeIterator other = nodeset_iterate(others); !found && nodeset_next(&other);)
+	nodeset_foreach (other, others)
 	{
 		RowId edge = backward ? edge_row(other.node, node) : edge_row(node, other.node);
-		RowId old = find_on_side(merge, relation, SIDE_BASE, contents_key(ours, edge));
+		RowKey key = contents_key(ours, edge);
+		RowId old = find_on_side(merge, relation, SIDE_BASE, key);
 
-		found =
-			old == NO_ROW || !rows_are_identical(relation->contents[SIDE_BASE], old, ours, edge);
+		CHECK_FOR_INTERRUPTS();
+		if (old == NO_ROW)
+			dispute(merge, relation->name, key, NULL);
+		found |= old == NO_ROW || is_disputed(merge, relation, key) ||
+				 !rows_are_identical(relation->contents[SIDE_BASE], old, ours, edge);
 	}
 	nodeset_release(others);
 	return found;
@@ -73,6 +114,7 @@ has_our_edges(const Merge *merge, Outcome *relation, NodeId node, bool backward)
 static bool
 is_linked_by_us(const Merge *merge, const Entity *type, NodeId node)
 {
+	bool is_linked = false;
 	ListCell *cell;
 
 	foreach (cell, merge->outcomes)
@@ -80,12 +122,47 @@ is_linked_by_us(const Merge *merge, const Entity *type, NodeId node)
 		Outcome *outcome = lfirst(cell);
 		const Entity *ours = outcome->entities[SIDE_OURS];
 
-		if (outcome->from != SIDE_THEIRS && ours != NULL && ours->kind == ENTITY_RELATION &&
-			((ours->source == type && has_our_edges(merge, outcome, node, false)) ||
-			 (ours->target == type && has_our_edges(merge, outcome, node, true))))
-			return true;
+		if (outcome->from == SIDE_THEIRS || ours == NULL || ours->kind != ENTITY_RELATION)
+			continue;
+		is_linked |= ours->source == type && has_our_edges(merge, outcome, node, false);
+		is_linked |= ours->target == type && has_our_edges(merge, outcome, node, true);
 	}
-	return false;
+	return is_linked;
+}
+
+/* Gives the result a row of one side, with all its fields. */
+static void
+put_row(const Replay *replay, Outcome *outcome, Side side, RowKey key, RowId row)
+{
+	const Entity *entity = outcome->result;
+
+	if (merge_has_failed(replay->merge))
+		return;
+	batch_put(replay->batch, entity, key);
+	for (int i = 0; i < entity->field_count; i++)
+	{
+		Value value = contents_value_named(outcome->contents[side], row, &entity->fields[i]);
+
+		/* Only the base's row can take the place of one of ours. */
+		if (!value.isnull || side == SIDE_BASE)
+			batch_set_field(replay->batch, i, value);
+	}
+	if (side == SIDE_BASE)
+		disputes_copy_row(replay->merge->disputes[SIDE_OURS], replay->merge->disputes[SIDE_BASE],
+						  outcome->name, key);
+}
+
+/*
+ * A row was deleted on one side and changed on the other. Returns the side whose row
+ * is taken. For a base that is its own base's, as in git, and so neither side's.
+ */
+static Side
+settle_deleted_row(const Replay *replay, RowKey key)
+{
+	if (merge_makes_base(replay->merge))
+		return SIDE_BASE;
+	return theirs_wins(replay, replay->outcome->result, key, DELETED_AND_CHANGED) ? SIDE_THEIRS
+																				  : SIDE_OURS;
 }
 
 static void
@@ -95,39 +172,26 @@ replay_removal(const Replay *replay, RowId before)
 	RowKey key = contents_key(replay->before, before);
 	RowId row = find_on_side(replay->merge, outcome, SIDE_OURS, key);
 	Contents *ours = outcome->contents[SIDE_OURS];
-	const char *problem = NULL;
+	Side taken = SIDE_THEIRS;
 
 	if (row == NO_ROW)
 		return;
-	if (!rows_are_identical(replay->before, before, ours, row))
-		problem = DELETED_AND_CHANGED;
-	else if (ours->edges == NULL && is_linked_by_us(replay->merge, ours->entity, (NodeId) row))
-		problem = DELETED_AND_LINKED;
-	if ((problem == NULL || theirs_wins(replay, outcome->result, key, problem)) &&
-		!merge_has_failed(replay->merge))
+	if (is_disputed(replay->merge, outcome, key) ||
+		!rows_are_identical(replay->before, before, ours, row))
+		taken = settle_deleted_row(replay, key);
+	else if (ours->edges == NULL && is_linked_by_us(replay->merge, ours->entity, (NodeId) row) &&
+			 keeps_linked_node(replay, outcome->result, key, SIDE_OURS))
+		taken = SIDE_OURS;
+
+	if (taken == SIDE_BASE)
+		put_row(replay, outcome, SIDE_BASE, key, before);
+	else if (taken == SIDE_THEIRS && !merge_has_failed(replay->merge))
 		batch_delete(replay->batch, outcome->result, key);
-}
-
-static void
-put_their_row(const Replay *replay, Outcome *outcome, RowKey key, RowId row)
-{
-	const Entity *entity = outcome->result;
-
-	if (merge_has_failed(replay->merge))
-		return;
-	batch_put(replay->batch, entity, key);
-	for (int i = 0; i < entity->field_count; i++)
-	{
-		Value value = contents_value_named(outcome->contents[SIDE_THEIRS], row, &entity->fields[i]);
-
-		if (!value.isnull)
-			batch_set_field(replay->batch, i, value);
-	}
 }
 
 /* An edge of theirs may need a node that we deleted. Returns whether it can have it. */
 static bool
-provide_end(const Replay *replay, const Entity *type, Text key)
+provide_end(const Replay *replay, RowKey edge, const Entity *type, Text key)
 {
 	Merge *merge = replay->merge;
 	Outcome *outcome = merge_outcome(merge, type->name);
@@ -136,10 +200,19 @@ provide_end(const Replay *replay, const Entity *type, Text key)
 	if (outcome->from == SIDE_THEIRS || find_on_side(merge, outcome, SIDE_OURS, node) != NO_ROW ||
 		(outcome->from == SIDE_BOTH && find_on_side(merge, outcome, SIDE_BASE, node) == NO_ROW))
 		return true;
-	if (!theirs_wins(replay, type, node, DELETED_AND_LINKED))
+	if (!keeps_linked_node(replay, type, node, SIDE_THEIRS))
 		return false;
-	put_their_row(replay, outcome, node, find_on_side(merge, outcome, SIDE_THEIRS, node));
+	dispute(merge, replay->outcome->name, edge, NULL);
+	put_row(replay, outcome, SIDE_THEIRS, node, find_on_side(merge, outcome, SIDE_THEIRS, node));
 	return true;
+}
+
+static bool
+theirs_wins_field(const Replay *replay, RowKey key, const Field *field)
+{
+	dispute(replay->merge, replay->outcome->name, key, field->name);
+	return theirs_wins(replay, replay->outcome->result, key,
+					   psprintf("has different values of \"%s\"", for_message(field->name)));
 }
 
 static void
@@ -147,6 +220,8 @@ merge_fields(const Replay *replay, RowKey key, RowId before, RowId ours, RowId t
 {
 	const Outcome *outcome = replay->outcome;
 	const Entity *entity = outcome->result;
+	const DisputedRow *old_dispute = dispute_on(replay->merge, SIDE_BASE, outcome, key);
+	const DisputedRow *our_dispute = dispute_on(replay->merge, SIDE_OURS, outcome, key);
 	bool is_put = false;
 
 	for (int i = 0; i < entity->field_count; i++)
@@ -156,12 +231,14 @@ merge_fields(const Replay *replay, RowKey key, RowId before, RowId ours, RowId t
 			before != NO_ROW ? contents_value_named(replay->before, before, field) : NULL_VALUE;
 		Value our = contents_value_named(outcome->contents[SIDE_OURS], ours, field);
 		Value their = contents_value_named(outcome->contents[SIDE_THEIRS], theirs, field);
+		bool is_old_known = !disputed_row_has_field(old_dispute, field->name);
+		bool is_our_known = !disputed_row_has_field(our_dispute, field->name);
 
-		if (value_identical(field->type, their, old) || value_identical(field->type, their, our))
+		if ((is_old_known && value_identical(field->type, their, old)) ||
+			(is_our_known && value_identical(field->type, their, our)))
 			continue;
-		if (!value_identical(field->type, our, old) &&
-			!theirs_wins(replay, entity, key,
-						 psprintf("has different values of \"%s\"", for_message(field->name))))
+		if (!(is_old_known && is_our_known && value_identical(field->type, our, old)) &&
+			!theirs_wins_field(replay, key, field))
 			continue;
 		if (merge_has_failed(replay->merge))
 			continue;
@@ -179,13 +256,18 @@ replay_put(const Replay *replay, RowId before, RowId theirs)
 	const Entity *entity = outcome->result;
 	RowKey key = contents_key(outcome->contents[SIDE_THEIRS], theirs);
 	RowId ours = find_on_side(replay->merge, outcome, SIDE_OURS, key);
+	Side taken;
 
 	if (ours != NO_ROW)
+	{
 		merge_fields(replay, key, before, ours, theirs);
-	else if ((before == NO_ROW || theirs_wins(replay, entity, key, DELETED_AND_CHANGED)) &&
-			 (entity->kind == ENTITY_TYPE || (provide_end(replay, entity->source, key.source) &&
-											  provide_end(replay, entity->target, key.target))))
-		put_their_row(replay, outcome, key, theirs);
+		return;
+	}
+	taken = before == NO_ROW ? SIDE_THEIRS : settle_deleted_row(replay, key);
+	if (taken != SIDE_OURS &&
+		(entity->kind == ENTITY_TYPE || (provide_end(replay, key, entity->source, key.source) &&
+										 provide_end(replay, key, entity->target, key.target))))
+		put_row(replay, outcome, taken, key, taken == SIDE_BASE ? before : theirs);
 }
 
 static bool
@@ -223,6 +305,32 @@ replay_all(Replay *replay, bool (*diff)(Contents *, Contents *, DiffVisitor, voi
 	}
 }
 
+/* Their row has changed from a disputed one, even if the diff found it the same. */
+static void
+replay_disputed(Replay *replay)
+{
+	const Merge *merge = replay->merge;
+	ListCell *cell;
+
+	foreach (cell, merge->disputes[SIDE_BASE] != NULL ? merge->disputes[SIDE_BASE]->rows : NIL)
+	{
+		const DisputedRow *row = lfirst(cell);
+		Outcome *outcome = replay->outcome = merge_outcome(merge, row->name);
+		RowId before;
+		RowId theirs;
+
+		CHECK_FOR_INTERRUPTS();
+		if (!row->is_disputed || outcome == NULL || outcome->from != SIDE_BOTH)
+			continue;
+		before = find_on_side(merge, outcome, SIDE_BASE, row->key);
+		theirs = find_on_side(merge, outcome, SIDE_THEIRS, row->key);
+		replay->before = outcome->contents[SIDE_BASE];
+		if (before != NO_ROW && theirs != NO_ROW &&
+			rows_are_identical(replay->before, before, outcome->contents[SIDE_THEIRS], theirs))
+			(void) replay_row(before, theirs, replay);
+	}
+}
+
 void
 merge_rows(Merge *merge)
 {
@@ -232,5 +340,6 @@ merge_rows(Merge *merge)
 
 	replay_all(&replay, diff_removed);
 	replay_all(&replay, diff_added_or_changed);
+	replay_disputed(&replay);
 	batch_finish(replay.batch);
 }

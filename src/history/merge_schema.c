@@ -31,7 +31,7 @@ extends(const Entity *entity, const Entity *base)
 
 /* Can the two sides' rows be merged one by one? Not if one made the entity anew, differently. */
 static bool
-can_combine(const Outcome *outcome)
+can_combine(const Merge *merge, const Outcome *outcome)
 {
 	const Entity *base = outcome->entities[SIDE_BASE];
 	const Entity *ours = outcome->entities[SIDE_OURS];
@@ -40,6 +40,8 @@ can_combine(const Outcome *outcome)
 	if (ours == NULL || theirs == NULL || !entity_has_rows(ours) ||
 		!entities_have_same_ends(ours, theirs))
 		return false;
+	if (disputes_have_name(merge->disputes[SIDE_BASE], outcome->name))
+		return entities_are_alike(ours, theirs);
 	return base == NULL || !entities_have_same_ends(base, ours) ||
 		   (extends(ours, base) && extends(theirs, base)) || entities_are_alike(ours, theirs);
 }
@@ -47,7 +49,9 @@ can_combine(const Outcome *outcome)
 static bool
 sides_differ(const Merge *merge, const Outcome *outcome, Side a, Side b)
 {
-	return entities_differ(merge->views[a], merge->views[b],
+	return disputes_touch(merge->disputes[a], outcome->name) ||
+		   disputes_touch(merge->disputes[b], outcome->name) ||
+		   entities_differ(merge->views[a], merge->views[b],
 						   (EntityPair){outcome->entities[a], outcome->entities[b]});
 }
 
@@ -57,20 +61,28 @@ quoted(const char *name)
 	return psprintf("\"%s\"", for_message(name));
 }
 
+static bool
+theirs_wins(Merge *merge, const Outcome *outcome, const char *problem)
+{
+	if (merge_makes_base(merge))
+		disputes_add_name(merge->disputes[SIDE_OURS], outcome->name);
+	return merge_conflict(merge, quoted(outcome->name), problem);
+}
+
 static Side
 choose_side(Merge *merge, const Outcome *outcome)
 {
 	const Entity *ours = outcome->entities[SIDE_OURS];
 	const Entity *theirs = outcome->entities[SIDE_THEIRS];
 
-	if (can_combine(outcome))
+	if (can_combine(merge, outcome))
 	{
 		for (int i = 0; i < theirs->field_count; i++)
 			if (entity_exact_field(ours, theirs->fields[i].name) >= 0 &&
 				find_same_field(ours, &theirs->fields[i]) < 0)
-				(void) merge_conflict(merge, quoted(outcome->name),
-									  psprintf("has the field %s with different types",
-											   quoted(theirs->fields[i].name)));
+				(void) theirs_wins(merge, outcome,
+								   psprintf("has the field %s with different types",
+											quoted(theirs->fields[i].name)));
 		return SIDE_BOTH;
 	}
 	if (!sides_differ(merge, outcome, SIDE_BASE, SIDE_THEIRS))
@@ -79,12 +91,14 @@ choose_side(Merge *merge, const Outcome *outcome)
 		return SIDE_THEIRS;
 	if (!sides_differ(merge, outcome, SIDE_OURS, SIDE_THEIRS))
 		return SIDE_OURS;
-	return merge_conflict(merge, quoted(outcome->name),
-						  ours == NULL || theirs == NULL
-							  ? "was removed on one side and changed on the other"
-							  : "was defined differently on the two sides")
-			   ? SIDE_THEIRS
-			   : SIDE_OURS;
+	if (theirs_wins(merge, outcome,
+					ours == NULL || theirs == NULL
+						? "was removed on one side and changed on the other"
+						: "was defined differently on the two sides"))
+		return SIDE_THEIRS;
+
+	/* A base keeps the rows, or both sides' later deletes would be undone. */
+	return merge_makes_base(merge) && ours == NULL ? SIDE_THEIRS : SIDE_OURS;
 }
 
 /* Keeps our entity's id and those of its fields that stay, so that their rows need no copying. */
@@ -267,8 +281,8 @@ merge_schemas(Merge *merge)
 	while (!merge_has_failed(merge) &&
 		   ((broken = install(merge)) != NULL || (broken = find_broken_definition(merge)) != NULL))
 	{
-		(void) merge_conflict(merge, quoted(broken->name),
-							  "does not fit with what the other side removed or redefined");
+		(void) theirs_wins(merge, broken,
+						   "does not fit with what the other side removed or redefined");
 		if (!merge_has_failed(merge) && !take_preferred(merge, broken, &(List *){NIL}))
 			merge->preferred = SIDE_BASE;
 	}

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "nodes/bitmapset.h"
 #include "utils/memutils.h"
 
 #include "history/survivors.h"
@@ -45,7 +44,7 @@ list_views(Census *census, const Graph *graph, TimestampTz young_after)
 		Member *member = &census->views.items[i];
 		const ViewRecord *record = view_record_read_into(scratch, graph, member->number);
 
-		member->is_young = record->created_at > young_after;
+		member->survives = record->created_at > young_after;
 		member->parent = place_of(census, record->parent);
 		for (int m = 0; m < record->merged_count; m++)
 			if (place_of(census, record->merged_from[m]) >= 0)
@@ -55,89 +54,120 @@ list_views(Census *census, const Graph *graph, TimestampTz young_after)
 	MemoryContextDelete(scratch);
 }
 
-/*
- * Notes that two groups of refs have a common ancestor. Returns whether it is the
- * newest for any two of them, which it is if they have not met before.
- */
-static bool
-introduce(Bitmapset **met, const Bitmapset *these, const Bitmapset *those)
+static void
+keep_refs(Census *census, const Graph *graph)
 {
-	Bitmapset *only_these = bms_difference(these, those);
-	Bitmapset *only_those = bms_difference(those, these);
-	bool is_first_meeting = false;
-
-	for (int a = -1; (a = bms_next_member(only_these, a)) >= 0;)
-	{
-		CHECK_FOR_INTERRUPTS();
-		is_first_meeting |= !bms_is_subset(only_those, met[a]);
-		met[a] = bms_add_members(met[a], only_those);
-	}
-	for (int b = -1; (b = bms_next_member(only_those, b)) >= 0;)
-		met[b] = bms_add_members(met[b], only_these);
-	bms_free(only_these);
-	bms_free(only_those);
-	return is_first_meeting;
-}
-
-/*
- * Keeps the refs' views and the merge base of each two. Going from the newest
- * view down, each hands its parents the group of refs that descend from it.
- * Returns which views any ref descends from.
- */
-static bool *
-keep_refs_and_bases(Census *census, const Graph *graph)
-{
-	List *refs = ref_record_list(graph, graph->snapshot);
-	List **groups = budget_alloc0(census->budget, census->views.count * sizeof(List *));
-	Bitmapset **met = budget_alloc0(census->budget, list_length(refs) * sizeof(Bitmapset *));
-	bool *is_reached = budget_alloc0(census->budget, census->views.count);
 	ListCell *cell;
 
-	foreach (cell, refs)
+	foreach (cell, ref_record_list(graph, graph->snapshot))
 	{
-		int place =
-			place_of(census, view_record_follow(graph, ((RefRecord *) lfirst(cell))->view)->number);
+		int64 number = view_record_follow(graph, ((RefRecord *) lfirst(cell))->view)->number;
 
-		if (!census->views.items[place].survives)
-			groups[place] = list_make1(bms_make_singleton(foreach_current_index(cell)));
-		census->views.items[place].survives = true;
+		census->views.items[place_of(census, number)].survives = true;
 	}
-	for (size_t i = 0; i < census->views.count; i++)
-	{
-		Member *member = &census->views.items[i];
-		Bitmapset *all = NULL;
-
-		foreach (cell, groups[i])
-		{
-			member->survives |= all != NULL && introduce(met, all, lfirst(cell));
-			all = bms_join(all, lfirst(cell));
-		}
-		list_free(groups[i]);
-		is_reached[i] = all != NULL;
-		foreach (cell, is_reached[i] ? member->merged : NIL)
-			groups[lfirst_int(cell)] = lappend(groups[lfirst_int(cell)], bms_copy(all));
-		if (is_reached[i] && member->parent >= 0)
-			groups[member->parent] = lappend(groups[member->parent], all);
-	}
-	budget_free(census->budget, groups);
-	return is_reached;
 }
 
-/* A young fork keeps the view at which it left the refs' history, or it could not be merged. */
-static void
-keep_young(Census *census, const bool *is_reached)
+/* What the search for merge bases knows of one view */
+typedef struct Descent
 {
-	bool *is_on_fork = budget_alloc0(census->budget, census->views.count);
+	List *heirs;		/* of int: for each child, the oldest survivor at or above that */
+	int known_ancestor; /* the last that a search from this view found, plus one */
+	uint64 search;		/* the last search that came here */
+} Descent;
 
-	for (size_t i = 0; i < census->views.count; i++)
+typedef struct BaseSearch
+{
+	Census *census;
+	Descent *descents;
+	uint64 search;
+	VECTOR(int) waiting;
+} BaseSearch;
+
+/* Older views have higher places, so the search stays between the two. */
+static void
+visit(BaseSearch *bases, int place, int ancestor)
+{
+	if (place < 0 || place > ancestor || bases->descents[place].search == bases->search)
+		return;
+	bases->descents[place].search = bases->search;
+	vector_push(bases->census->budget, bases->waiting, place);
+}
+
+static bool
+descends_from(BaseSearch *bases, int view, int ancestor)
+{
+	ListCell *cell;
+
+	bases->search++;
+	bases->waiting.count = 0;
+	visit(bases, view, ancestor);
+	while (bases->waiting.count > 0)
 	{
-		Member *member = &census->views.items[i];
+		int place = bases->waiting.items[--bases->waiting.count];
+		const Member *member = &bases->census->views.items[place];
 
-		member->survives |= member->is_young || (is_on_fork[i] && is_reached[i]);
-		if (!is_reached[i] && (member->is_young || is_on_fork[i]) && member->parent >= 0)
-			is_on_fork[member->parent] = true;
+		CHECK_FOR_INTERRUPTS();
+		if (place == ancestor || bases->descents[place].known_ancestor == ancestor + 1)
+		{
+			bases->descents[view].known_ancestor = ancestor + 1;
+			return true;
+		}
+		visit(bases, member->parent, ancestor);
+		foreach (cell, member->merged)
+			visit(bases, lfirst_int(cell), ancestor);
 	}
-	budget_free(census->budget, is_on_fork);
+	return false;
+}
+
+/* The survivor that all others above a view descend from, which may be itself. -1 for none. */
+static int
+find_heir(BaseSearch *bases, int place)
+{
+	List *heirs = bases->descents[place].heirs;
+	Member *member = &bases->census->views.items[place];
+	int oldest = -1;
+	ListCell *cell;
+
+	foreach (cell, heirs)
+		oldest = Max(oldest, lfirst_int(cell));
+	foreach (cell, heirs)
+		member->survives = member->survives || !descends_from(bases, lfirst_int(cell), oldest);
+	list_free(heirs);
+	return member->survives ? place : oldest;
+}
+
+/*
+ * Keeps every merge base of any two survivors. A base is a survivor too, since a
+ * merge with several bases merges those, and needs their bases in turn.
+ *
+ * Go from the newest view down, so that all the bases above a view are known. If the
+ * survivors above it all descend from one of them, it is the base of none. If they do
+ * not, two of them have no newer ancestor in common, and it is their base.
+ */
+static void
+keep_bases(Census *census)
+{
+	BaseSearch bases = {census,
+						budget_alloc0(census->budget, census->views.count * sizeof(Descent))};
+	ListCell *cell;
+
+	for (int place = 0; place < census->views.count; place++)
+	{
+		const Member *member = &census->views.items[place];
+		int heir = find_heir(&bases, place);
+
+		CHECK_FOR_INTERRUPTS();
+		if (heir < 0)
+			continue;
+		if (member->parent >= 0)
+			bases.descents[member->parent].heirs =
+				lappend_int(bases.descents[member->parent].heirs, heir);
+		foreach (cell, member->merged)
+			bases.descents[lfirst_int(cell)].heirs =
+				lappend_int(bases.descents[lfirst_int(cell)].heirs, heir);
+	}
+	vector_free(census->budget, bases.waiting);
+	budget_free(census->budget, bases.descents);
 }
 
 /* Gives every view its nearest surviving ancestors as parents, the oldest view first. */
@@ -184,7 +214,8 @@ census_take(Budget *budget, const Graph *graph, TimestampTz young_after)
 
 	census->budget = budget;
 	list_views(census, graph, young_after);
-	keep_young(census, keep_refs_and_bases(census, graph));
+	keep_refs(census, graph);
+	keep_bases(census);
 	bypass_the_rest(census);
 	return census;
 }

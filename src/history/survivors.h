@@ -13,7 +13,6 @@ typedef struct Member
 	int64 number;
 	int parent;	  /* -1 if there is none */
 	List *merged; /* of int */
-	bool is_young;
 	bool survives;
 } Member;
 

@@ -75,18 +75,27 @@ commit_drop_graph(const Graph *graph)
 	CommandCounterIncrement();
 }
 
-/* It lives in the current context. */
+/* A commit that moves no branch. It lives in the current context, and the view stays open. */
 Commit *
-commit_begin(Resolved found)
+commit_begin_on(Graph *graph, View *base)
 {
 	Commit *commit = palloc0(sizeof(Commit));
 
-	commit->budget = commit_budget();
-	commit->graph = found.graph;
+	commit->budget = base->budget;
+	commit->graph = graph;
+	commit->base = commit->view = base;
+	commit->stored_layers = base->layer_count;
+	commit->next_id = base->schema->next_id;
+	return commit;
+}
+
+Commit *
+commit_begin(Resolved found)
+{
+	Commit *commit =
+		commit_begin_on(found.graph, view_open(commit_budget(), found.graph, found.view));
+
 	commit->branch = found.ref != NULL && !found.ref->is_tag ? found.ref : NULL;
-	commit->base = commit->view = view_open(commit->budget, found.graph, found.view);
-	commit->stored_layers = commit->base->layer_count;
-	commit->next_id = commit->base->schema->next_id;
 	return commit;
 }
 
@@ -203,6 +212,13 @@ store_root(const Commit *commit, const Layer *layer)
 	chunk_record_insert(commit->graph, layer->root, layer->root_size);
 }
 
+/* Deletes what was stored of a commit that is not to be finished. */
+void
+commit_abandon(Commit *commit)
+{
+	discard_layers(commit, 0);
+}
+
 /* Returns the new view's ref, or the old one's if nothing changed. */
 char *
 commit_finish(Commit *commit, const char *message)
@@ -211,9 +227,11 @@ commit_finish(Commit *commit, const char *message)
 	const View *view;
 
 	commit_install_staged(commit);
-	if (!commit->settles_conflicts && !changes_anything(commit))
+
+	/* A merge that changes nothing is recorded too, or the next would replay it over later work. */
+	if (commit->merged_from == NO_VIEW && !changes_anything(commit))
 	{
-		discard_layers(commit, 0);
+		commit_abandon(commit);
 		return view_ref(commit->graph, commit->base->number);
 	}
 	if (commit->layers_added > 0)

@@ -22,9 +22,7 @@ typedef struct Commit
 	List *staged; /* entities that are not in the view's schema yet */
 	uint32 next_id;
 
-	/* Of a merge */
-	int64 merged_from;
-	bool settles_conflicts;
+	int64 merged_from; /* NO_VIEW unless it is a merge */
 } Commit;
 
 extern Budget *commit_budget(void);
@@ -32,10 +30,12 @@ extern char *commit_create_graph(const char *name, const char *message);
 extern void commit_drop_graph(const Graph *graph);
 
 extern Commit *commit_begin(Resolved found);
+extern Commit *commit_begin_on(Graph *graph, View *base);
 extern void commit_add_layer(Commit *commit, NewRoot root);
 extern void commit_set_schema(Commit *commit, List *entities);
 extern void commit_stage_entity(Commit *commit, Entity *entity);
 extern void commit_install_staged(Commit *commit);
+extern void commit_abandon(Commit *commit);
 extern char *commit_finish(Commit *commit, const char *message);
 
 #endif

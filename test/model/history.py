@@ -24,13 +24,29 @@ class History:
         self.views[view] = graph
         self.ancestors[view] = {view}.union(*(self.ancestors[parent] for parent in parents))
 
-    def merge_base(self, a, b):
-        return max(self.ancestors[a] & self.ancestors[b], default=None)
+    def merge_bases(self, ours, theirs):
+        """Of some views, taken as merged, and another. The oldest comes first."""
+        common = set().union(*(self.ancestors[view] for view in ours)) & self.ancestors[theirs]
+        return sorted(common.difference(*(self.ancestors[view] - {view} for view in common)))
+
+    def merged_base(self, bases):
+        """The graph that stands for some merge bases."""
+        graph = self.views[bases[0]]
+        for count, base in enumerate(bases[1:], 1):
+            inner = self.merged_base(self.merge_bases(bases[:count], base))
+            merge = Merge(inner, graph, self.views[base])
+            if merge.conflicts:
+                raise Unspecified("the bases conflict, which is tested against git")
+            graph = merge.graph
+        return graph
 
     def collect(self):
-        """Keeps the views of refs and their merge bases, with their ancestry. Returns the rest."""
-        tips = self.refs().values()
-        kept = {self.merge_base(a, b) for a, b in itertools.product(tips, tips)} - {None}
+        """Keeps the views of refs, their merge bases, and those of those. Returns the rest."""
+        kept, more = set(), set(self.refs().values())
+        while more:
+            kept |= more
+            more = {base for a, b in itertools.product(more, kept)
+                    for base in self.merge_bases([a], b)} - kept
         freed = self.views.keys() - kept
         self.views = {view: self.views[view] for view in sorted(kept)}
         self.ancestors = {view: self.ancestors[view] & kept for view in kept}

@@ -131,9 +131,13 @@ def fill(connection):
         connection.execute(statement)
 
 
-def answers(connection):
-    """All that the database's owner can see, as a digest for each read."""
+def answers(connection, is_copy=True):
+    """All that the database's owner can see, as a digest for each read.
+
+    Only a copy has the same labels for its blank nodes, which are random.
+    """
     found = {}
+    answer = "answer::text" if is_copy else "regexp_replace(answer::text, '[0-9a-f]{16,}', '', 'g')"
     whole = f"{VIEWS} WHERE g.name = 'club' ORDER BY v.number OFFSET 5"
     for views, reads in [(whole, READS), (VIEWS, HISTORY_READS),
                          ("SELECT name AS ref FROM graph_list()", ["graph_refs(ref)",
@@ -142,7 +146,7 @@ def answers(connection):
         for read in reads:
             found[read] = connection.execute(
                 "SELECT count(*), md5(string_agg(line, '' ORDER BY line)) FROM"
-                f" (SELECT convert_to(ref || answer::text, 'UTF8') AS line"
+                f" (SELECT convert_to(ref || {answer}, 'UTF8') AS line"
                 f" FROM ({views}) v, {read} answer) lines").fetchone()
     return found
 

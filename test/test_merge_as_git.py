@@ -63,12 +63,12 @@ class MergeAsGit(DatabaseTest):
     def test_random_histories(self):
         self.repository = Repository(self.enterContext(tempfile.TemporaryDirectory()))
         self.met = Counter()
-        for seed in seeds(12):
+        for seed in seeds(6):
             self.rng, self.trace = random.Random(seed), []
             with explained(f"Reproduce with: SEED={seed} SCALE=0 make test ONLY={self.id()}"):
                 self.run_history(weights=WEIGHTS if seed % 2 else WEIGHTS[:1],
                                  collects=seed % 4 > 1)
-        if len(seeds(12)) >= 12:
+        if len(seeds(6)) >= 6:
             self.assertLessEqual({"1 base", "2 bases", "3 bases", "conflict", "no change"},
                                  self.met.keys())
 

@@ -6,6 +6,12 @@
 
 #include "history/disputes.h"
 
+typedef struct DisputedField
+{
+	const char *name;
+	Mark mark;
+} DisputedField;
+
 /* It lives in the budget's context. */
 Disputes *
 disputes_create(Budget *budget)
@@ -17,32 +23,13 @@ disputes_create(Budget *budget)
 	return disputes;
 }
 
-static bool
-has_string(List *strings, const char *string)
-{
-	ListCell *cell;
-
-	foreach (cell, strings)
-		if (strcmp(lfirst(cell), string) == 0)
-			return true;
-	return false;
-}
-
-static List *
-add_string(const Disputes *disputes, List *strings, const char *string)
-{
-	MemoryContext outer = MemoryContextSwitchTo(disputes->budget->context);
-
-	if (!has_string(strings, string))
-		strings = lappend(strings, pstrdup(string));
-	MemoryContextSwitchTo(outer);
-	return strings;
-}
-
 void
 disputes_add_name(Disputes *disputes, const char *name)
 {
-	disputes->names = add_string(disputes, disputes->names, name);
+	MemoryContext outer = MemoryContextSwitchTo(disputes->budget->context);
+
+	disputes->names = lappend(disputes->names, pstrdup(name));
+	MemoryContextSwitchTo(outer);
 }
 
 /* The name and the two ends, with a NUL between them, which none of them can hold */
@@ -81,38 +68,58 @@ enter_row(Disputes *disputes, const char *name, RowKey key)
 	return row;
 }
 
-/* The field is NULL where the dispute is about whether the row is there. */
-void
-disputes_add_row(Disputes *disputes, const char *name, RowKey key, const char *field)
+static DisputedField *
+find_field(const DisputedRow *row, const char *name)
 {
-	DisputedRow *row = enter_row(disputes, name, key);
-
-	row->is_disputed = true;
-	if (field != NULL)
-		row->fields = add_string(disputes, row->fields, field);
-}
-
-/* Makes a row as disputed in one as it is in another, which may be NULL. */
-void
-disputes_copy_row(Disputes *to, const Disputes *from, const char *name, RowKey key)
-{
-	const DisputedRow *original = disputes_find_row(from, name, key);
-	DisputedRow *copy;
 	ListCell *cell;
 
-	if (original == NULL && disputes_find_row(to, name, key) == NULL)
-		return;
-	copy = enter_row(to, name, key);
-	copy->is_disputed = original != NULL;
-	copy->fields = NIL;
+	foreach (cell, row != NULL ? row->fields : NIL)
+		if (strcmp(((DisputedField *) lfirst(cell))->name, name) == 0)
+			return lfirst(cell);
+	return NULL;
+}
+
+/* NO_MARK settles the field. */
+void
+disputes_mark(Disputes *disputes, const char *name, RowKey key, const char *field, Mark mark)
+{
+	DisputedRow *row = enter_row(disputes, name, key);
+	MemoryContext outer = MemoryContextSwitchTo(disputes->budget->context);
+
+	row->fields = list_delete_ptr(row->fields, find_field(row, field));
+	if (mark != NO_MARK)
+	{
+		DisputedField *entry = budget_alloc(disputes->budget, sizeof(DisputedField));
+
+		*entry = (DisputedField){pstrdup(field), mark};
+		row->fields = lappend(row->fields, entry);
+	}
+	MemoryContextSwitchTo(outer);
+}
+
+/* Makes a row as disputed as it is in a base, which may be NULL. */
+void
+disputes_inherit_row(Disputes *to, const Disputes *base, const char *name, RowKey key)
+{
+	const DisputedRow *original = disputes_find_row(base, name, key);
+	ListCell *cell;
+
+	if (disputes_find_row(to, name, key) != NULL)
+		enter_row(to, name, key)->fields = NIL;
 	foreach (cell, original != NULL ? original->fields : NIL)
-		copy->fields = add_string(to, copy->fields, lfirst(cell));
+		disputes_mark(to, name, key, ((DisputedField *) lfirst(cell))->name,
+					  mark_inherited(((DisputedField *) lfirst(cell))->mark));
 }
 
 bool
 disputes_have_name(const Disputes *disputes, const char *name)
 {
-	return disputes != NULL && has_string(disputes->names, name);
+	ListCell *cell;
+
+	foreach (cell, disputes != NULL ? disputes->names : NIL)
+		if (strcmp(lfirst(cell), name) == 0)
+			return true;
+	return false;
 }
 
 /* Is a name disputed, or any of its rows? */
@@ -122,7 +129,7 @@ disputes_touch(const Disputes *disputes, const char *name)
 	ListCell *cell;
 
 	foreach (cell, disputes != NULL ? disputes->rows : NIL)
-		if (((DisputedRow *) lfirst(cell))->is_disputed &&
+		if (((DisputedRow *) lfirst(cell))->fields != NIL &&
 			strcmp(((DisputedRow *) lfirst(cell))->name, name) == 0)
 			return true;
 	return disputes_have_name(disputes, name);
@@ -140,11 +147,51 @@ disputes_find_row(const Disputes *disputes, const char *name, RowKey key)
 	joined = join_key(name, key);
 	row = (const DisputedRow *) DatumGetPointer(textmap_get(disputes->by_key, joined));
 	pfree(unconstify(char *, joined.data));
-	return row != NULL && row->is_disputed ? row : NULL;
+	return row != NULL && row->fields != NIL ? row : NULL;
 }
 
-bool
-disputed_row_has_field(const DisputedRow *row, const char *field)
+Mark
+disputed_field_mark(const DisputedRow *row, const char *field)
 {
-	return row != NULL && has_string(row->fields, field);
+	const DisputedField *entry = find_field(row, field);
+
+	return entry != NULL ? entry->mark : NO_MARK;
+}
+
+/* Has a row just the disputes that it would inherit from a base? */
+bool
+disputed_row_is_inherited(const DisputedRow *row, const DisputedRow *base)
+{
+	ListCell *cell;
+
+	if (row == NULL || base == NULL)
+		return row == base;
+	foreach (cell, row->fields)
+		if (((DisputedField *) lfirst(cell))->mark !=
+			mark_inherited(disputed_field_mark(base, ((DisputedField *) lfirst(cell))->name)))
+			return false;
+	return list_length(row->fields) == list_length(base->fields);
+}
+
+Mark
+mark_of_value(FieldType type, Value value)
+{
+	if (value.isnull)
+		return NO_MARK;
+	return key_hash(field_types[type].form == FORM_BYTES
+						? value_text(value)
+						: (Text){(const char *) &value.integer, sizeof(value.integer)});
+}
+
+Mark
+mark_of_conflict(Mark ours, Mark theirs)
+{
+	return key_hash((Text){(const char *) (Mark[]){ours, theirs}, 2 * sizeof(Mark)}) | 1;
+}
+
+/* Git's markers are longer at each level of bases, so levels count here too. */
+Mark
+mark_inherited(Mark base)
+{
+	return base != NO_MARK ? mark_of_conflict(base, base) : NO_MARK;
 }

@@ -57,19 +57,24 @@ dispute_on(const Merge *merge, Side side, const Outcome *outcome, RowKey key)
 	return disputes_find_row(merge->disputes[side], outcome->name, key);
 }
 
+/* Of a row that both we and the base have */
 static bool
-is_disputed(const Merge *merge, const Outcome *outcome, RowKey key)
+is_changed_by_us(const Merge *merge, const Outcome *outcome, Contents *base, RowId old, RowId ours)
 {
-	return dispute_on(merge, SIDE_BASE, outcome, key) != NULL ||
-		   dispute_on(merge, SIDE_OURS, outcome, key) != NULL;
+	RowKey key = contents_key(base, old);
+
+	return !disputed_row_is_inherited(dispute_on(merge, SIDE_OURS, outcome, key),
+									  dispute_on(merge, SIDE_BASE, outcome, key)) ||
+		   !rows_are_identical(base, old, outcome->contents[SIDE_OURS], ours);
 }
 
-/* Notes a conflict, if this merge makes the base of another. The field may be NULL. */
+/* If this merge makes a base, notes that the sides disagree on whether a row is there. */
 static void
-dispute(const Merge *merge, const char *name, RowKey key, const char *field)
+dispute_row(const Merge *merge, const char *name, RowKey key)
 {
 	if (merge_makes_base(merge))
-		disputes_add_row(merge->disputes[SIDE_OURS], name, key, field);
+		disputes_mark(merge->disputes[SIDE_OURS], name, key, WHOLE_ROW,
+					  mark_of_conflict(NO_MARK, NO_MARK));
 }
 
 /*
@@ -79,7 +84,7 @@ dispute(const Merge *merge, const char *name, RowKey key, const char *field)
 static bool
 keeps_linked_node(const Replay *replay, const Entity *type, RowKey key, Side linker)
 {
-	dispute(replay->merge, type->name, key, NULL);
+	dispute_row(replay->merge, type->name, key);
 	return merge_makes_base(replay->merge) ||
 		   theirs_wins(replay, type, key, DELETED_AND_LINKED) == (linker == SIDE_THEIRS);
 }
@@ -103,9 +108,9 @@ has_our_edges(const Merge *merge, Outcome *relation, NodeId node, bool backward)
 
 		CHECK_FOR_INTERRUPTS();
 		if (old == NO_ROW)
-			dispute(merge, relation->name, key, NULL);
-		found |= old == NO_ROW || is_disputed(merge, relation, key) ||
-				 !rows_are_identical(relation->contents[SIDE_BASE], old, ours, edge);
+			dispute_row(merge, relation->name, key);
+		found |= old == NO_ROW ||
+				 is_changed_by_us(merge, relation, relation->contents[SIDE_BASE], old, edge);
 	}
 	nodeset_release(others);
 	return found;
@@ -148,8 +153,8 @@ put_row(const Replay *replay, Outcome *outcome, Side side, RowKey key, RowId row
 			batch_set_field(replay->batch, i, value);
 	}
 	if (side == SIDE_BASE)
-		disputes_copy_row(replay->merge->disputes[SIDE_OURS], replay->merge->disputes[SIDE_BASE],
-						  outcome->name, key);
+		disputes_inherit_row(replay->merge->disputes[SIDE_OURS], replay->merge->disputes[SIDE_BASE],
+							 outcome->name, key);
 }
 
 /*
@@ -176,8 +181,7 @@ replay_removal(const Replay *replay, RowId before)
 
 	if (row == NO_ROW)
 		return;
-	if (is_disputed(replay->merge, outcome, key) ||
-		!rows_are_identical(replay->before, before, ours, row))
+	if (is_changed_by_us(replay->merge, outcome, replay->before, before, row))
 		taken = settle_deleted_row(replay, key);
 	else if (ours->edges == NULL && is_linked_by_us(replay->merge, ours->entity, (NodeId) row) &&
 			 keeps_linked_node(replay, outcome->result, key, SIDE_OURS))
@@ -185,8 +189,11 @@ replay_removal(const Replay *replay, RowId before)
 
 	if (taken == SIDE_BASE)
 		put_row(replay, outcome, SIDE_BASE, key, before);
-	else if (taken == SIDE_THEIRS && !merge_has_failed(replay->merge))
-		batch_delete(replay->batch, outcome->result, key);
+	if (taken != SIDE_THEIRS || merge_has_failed(replay->merge))
+		return;
+	batch_delete(replay->batch, outcome->result, key);
+	if (merge_makes_base(replay->merge))
+		disputes_inherit_row(replay->merge->disputes[SIDE_OURS], NULL, outcome->name, key);
 }
 
 /* An edge of theirs may need a node that we deleted. Returns whether it can have it. */
@@ -202,16 +209,43 @@ provide_end(const Replay *replay, RowKey edge, const Entity *type, Text key)
 		return true;
 	if (!keeps_linked_node(replay, type, node, SIDE_THEIRS))
 		return false;
-	dispute(merge, replay->outcome->name, edge, NULL);
+	dispute_row(merge, replay->outcome->name, edge);
 	put_row(replay, outcome, SIDE_THEIRS, node, find_on_side(merge, outcome, SIDE_THEIRS, node));
 	return true;
 }
 
-static bool
-theirs_wins_field(const Replay *replay, RowKey key, const Field *field)
+/* One side's value of one field */
+typedef struct Version
 {
-	dispute(replay->merge, replay->outcome->name, key, field->name);
-	return theirs_wins(replay, replay->outcome->result, key,
+	Value value;
+	Mark mark; /* the value is only a stand-in unless this is NO_MARK */
+} Version;
+
+static bool
+versions_agree(const Field *field, Version a, Version b)
+{
+	return a.mark == b.mark && value_identical(field->type, a.value, b.value);
+}
+
+/* Returns whether their value is taken. */
+static bool
+merge_field(const Replay *replay, RowKey key, const Field *field, const Version *sides)
+{
+	Merge *merge = replay->merge;
+	Version ours = sides[SIDE_OURS];
+	Version theirs = sides[SIDE_THEIRS];
+	bool conflicts = !versions_agree(field, ours, sides[SIDE_BASE]);
+
+	if (versions_agree(field, theirs, sides[SIDE_BASE]) || versions_agree(field, theirs, ours))
+		return false;
+	if (merge_makes_base(merge) && (conflicts || ours.mark != NO_MARK))
+		disputes_mark(merge->disputes[SIDE_OURS], replay->outcome->name, key, field->name,
+					  conflicts
+						  ? mark_of_conflict(ours.mark ^ mark_of_value(field->type, ours.value),
+											 mark_of_value(field->type, theirs.value))
+						  : NO_MARK);
+	return !conflicts ||
+		   theirs_wins(replay, replay->outcome->result, key,
 					   psprintf("has different values of \"%s\"", for_message(field->name)));
 }
 
@@ -220,32 +254,26 @@ merge_fields(const Replay *replay, RowKey key, RowId before, RowId ours, RowId t
 {
 	const Outcome *outcome = replay->outcome;
 	const Entity *entity = outcome->result;
-	const DisputedRow *old_dispute = dispute_on(replay->merge, SIDE_BASE, outcome, key);
-	const DisputedRow *our_dispute = dispute_on(replay->merge, SIDE_OURS, outcome, key);
+	const DisputedRow *old_disputes = dispute_on(replay->merge, SIDE_BASE, outcome, key);
+	const DisputedRow *our_disputes = dispute_on(replay->merge, SIDE_OURS, outcome, key);
 	bool is_put = false;
 
 	for (int i = 0; i < entity->field_count; i++)
 	{
 		const Field *field = &entity->fields[i];
-		Value old =
-			before != NO_ROW ? contents_value_named(replay->before, before, field) : NULL_VALUE;
-		Value our = contents_value_named(outcome->contents[SIDE_OURS], ours, field);
-		Value their = contents_value_named(outcome->contents[SIDE_THEIRS], theirs, field);
-		bool is_old_known = !disputed_row_has_field(old_dispute, field->name);
-		bool is_our_known = !disputed_row_has_field(our_dispute, field->name);
+		Version sides[SIDE_BOTH] = {
+			{before != NO_ROW ? contents_value_named(replay->before, before, field) : NULL_VALUE,
+			 mark_inherited(disputed_field_mark(old_disputes, field->name))},
+			{contents_value_named(outcome->contents[SIDE_OURS], ours, field),
+			 disputed_field_mark(our_disputes, field->name)},
+			{contents_value_named(outcome->contents[SIDE_THEIRS], theirs, field)}};
 
-		if ((is_old_known && value_identical(field->type, their, old)) ||
-			(is_our_known && value_identical(field->type, their, our)))
-			continue;
-		if (!(is_old_known && is_our_known && value_identical(field->type, our, old)) &&
-			!theirs_wins_field(replay, key, field))
-			continue;
-		if (merge_has_failed(replay->merge))
+		if (!merge_field(replay, key, field, sides) || merge_has_failed(replay->merge))
 			continue;
 		if (!is_put)
 			batch_put(replay->batch, entity, key);
 		is_put = true;
-		batch_set_field(replay->batch, i, their);
+		batch_set_field(replay->batch, i, sides[SIDE_THEIRS].value);
 	}
 }
 
@@ -320,7 +348,7 @@ replay_disputed(Replay *replay)
 		RowId theirs;
 
 		CHECK_FOR_INTERRUPTS();
-		if (!row->is_disputed || outcome == NULL || outcome->from != SIDE_BOTH)
+		if (row->fields == NIL || outcome == NULL || outcome->from != SIDE_BOTH)
 			continue;
 		before = find_on_side(merge, outcome, SIDE_BASE, row->key);
 		theirs = find_on_side(merge, outcome, SIDE_THEIRS, row->key);

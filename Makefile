@@ -2,7 +2,7 @@ EXTENSION = graphq
 EXTVERSION = 2.0
 
 MODULE_big = graphq
-OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*/*.c)))
+OBJS = $(patsubst %.c,%.o,$(sort $(shell find src -name '*.c')))
 DATA = $(wildcard updates/graphq--*--*.sql)
 DATA_built = graphq--$(EXTVERSION).sql
 EXTRA_CLEAN = $(OBJS:.o=.d)
@@ -35,7 +35,7 @@ endif
 $(OBJS): Makefile
 -include $(OBJS:.o=.d)
 
-$(DATA_built): $(sort $(wildcard src/sql/*.sql))
+$(DATA_built): $(sort $(wildcard src/api/sql/*.sql))
 	cat $^ > $@
 
 # The targets below install the packages they lack, and run a private copy of PostgreSQL.

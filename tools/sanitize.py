@@ -25,7 +25,7 @@ def prepare_build() -> list[str]:
 
     A VPATH build would pick up the checkout's own objects.
     """
-    for copy in FOLDER.glob("src/*/*"):
+    for copy in FOLDER.glob("src/**/*.*"):
         if copy.suffix not in (".o", ".d"):
             copy.unlink()
     shutil.copytree(CHECKOUT / "src", FOLDER / "src", dirs_exist_ok=True,

@@ -7,9 +7,9 @@
 #include "fmgr.h"
 #include "utils/guc.h"
 
-#include "api/scan.h"
-#include "engine/answer.h"
-#include "store/cache.h"
+#include "algebra/answer/answer.h"
+#include "api/scan/scan.h"
+#include "store/cache/cache.h"
 
 PG_MODULE_MAGIC;
 

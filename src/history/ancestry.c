@@ -7,7 +7,7 @@
 #include "utils/memutils.h"
 
 #include "history/ancestry.h"
-#include "store/resolve.h"
+#include "store/catalog/resolve.h"
 
 #define OURS 1
 #define THEIRS 2

@@ -5,7 +5,7 @@
 #ifndef GRAPHQ_ANCESTRY_H
 #define GRAPHQ_ANCESTRY_H
 
-#include "store/records.h"
+#include "store/catalog/records.h"
 
 /* The numbers of some views, the oldest first */
 typedef struct ViewList

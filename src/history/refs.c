@@ -7,8 +7,8 @@
 #include "access/xact.h"
 
 #include "history/refs.h"
-#include "store/catalog.h"
-#include "store/resolve.h"
+#include "store/catalog/catalog.h"
+#include "store/catalog/resolve.h"
 
 /* Returns the new ref. */
 char *

@@ -5,7 +5,7 @@
 #ifndef GRAPHQ_REFS_H
 #define GRAPHQ_REFS_H
 
-#include "store/records.h"
+#include "store/catalog/records.h"
 
 extern char *refs_create(const char *ref, const char *name, bool is_tag);
 extern char *refs_reset(const char *branch, const char *ref, const char *expected);

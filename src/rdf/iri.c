@@ -7,7 +7,7 @@
  */
 #include "postgres.h"
 
-#include "base/lex.h"
+#include "base/text/lex.h"
 #include "rdf/iri.h"
 
 /* Each part keeps its punctuation, so that one that is absent is empty. */

@@ -5,8 +5,8 @@
 #ifndef GRAPHQ_IRI_H
 #define GRAPHQ_IRI_H
 
-#include "base/arena.h"
-#include "base/textmap.h"
+#include "base/text/arena.h"
+#include "base/text/textmap.h"
 
 typedef struct Namespaces
 {

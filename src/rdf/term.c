@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "base/lex.h"
+#include "base/text/lex.h"
 #include "rdf/iri.h"
 #include "rdf/term.h"
 

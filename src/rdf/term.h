@@ -7,7 +7,7 @@
 
 #include "lib/stringinfo.h"
 
-#include "base/json.h"
+#include "base/values/json.h"
 
 #define RDF_NAMESPACE "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 #define XSD_NAMESPACE "http://www.w3.org/2001/XMLSchema#"

@@ -5,9 +5,9 @@
 #ifndef GRAPHQ_TRIPLES_H
 #define GRAPHQ_TRIPLES_H
 
-#include "base/arena.h"
-#include "base/textmap.h"
-#include "engine/retriever.h"
+#include "algebra/retrievers/retriever.h"
+#include "base/text/arena.h"
+#include "base/text/textmap.h"
 #include "rdf/term.h"
 
 /* A node's number or, from the universe up, one that a query gave to a term that is no node */

@@ -10,8 +10,8 @@
 #include "utils/datetime.h"
 #include "utils/float.h"
 
-#include "base/decimal.h"
-#include "base/lex.h"
+#include "base/text/decimal.h"
+#include "base/text/lex.h"
 #include "rdf/xsd.h"
 
 #define MAX_ZONE_MINUTES (14 * MINS_PER_HOUR)

@@ -5,7 +5,7 @@
 #ifndef GRAPHQ_XSD_H
 #define GRAPHQ_XSD_H
 
-#include "base/value.h"
+#include "base/values/value.h"
 #include "rdf/term.h"
 
 /* In the order that they sort in, but for numbers, which are in the order of their promotion */

@@ -5,7 +5,7 @@
 #ifndef GRAPHQ_TABLES_H
 #define GRAPHQ_TABLES_H
 
-#include "store/bindings.h"
+#include "store/catalog/bindings.h"
 #include "write/commit.h"
 
 /* mapping.c */

@@ -6,7 +6,7 @@
 
 #include "utils/memutils.h"
 
-#include "base/key.h"
+#include "base/values/key.h"
 #include "write/apply.h"
 
 #define CHANGE_HINT                                                                                \

@@ -8,9 +8,9 @@
 #ifndef GRAPHQ_BATCH_H
 #define GRAPHQ_BATCH_H
 
-#include "base/arena.h"
-#include "base/nodemap.h"
-#include "store/contents.h"
+#include "base/sets/nodemap.h"
+#include "base/text/arena.h"
+#include "store/view/contents.h"
 #include "write/commit.h"
 
 /* A value for one field of one row */

@@ -12,10 +12,10 @@
 #include "nodes/bitmapset.h"
 #include "utils/timestamp.h"
 
-#include "store/cache.h"
-#include "store/catalog.h"
-#include "store/compact.h"
-#include "store/diff.h"
+#include "store/cache/cache.h"
+#include "store/catalog/catalog.h"
+#include "store/view/compact.h"
+#include "store/view/diff.h"
 #include "write/commit.h"
 
 /* With less, a large load would make more layers than could be merged. */

@@ -5,8 +5,8 @@
 #ifndef GRAPHQ_COMMIT_H
 #define GRAPHQ_COMMIT_H
 
-#include "store/resolve.h"
-#include "store/view.h"
+#include "store/catalog/resolve.h"
+#include "store/view/view.h"
 
 typedef struct Commit
 {

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "plan/bind.h"
+#include "algebra/plan/bind.h"
 #include "write/define.h"
 
 static void

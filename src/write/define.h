@@ -5,7 +5,7 @@
 #ifndef GRAPHQ_DEFINE_H
 #define GRAPHQ_DEFINE_H
 
-#include "lang/query.h"
+#include "algebra/syntax/query.h"
 #include "write/commit.h"
 
 /* define.c. Fields come as a list of Field, whose ids do not matter. */

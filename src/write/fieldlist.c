@@ -13,7 +13,7 @@
 #include "utils/syscache.h"
 
 #include "base/compat.h"
-#include "base/lex.h"
+#include "base/text/lex.h"
 #include "write/define.h"
 
 /* A word, or anything in backticks or double quotes, where a doubled one stands for itself */

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "base/radix.h"
+#include "base/sets/radix.h"
 #include "write/batch.h"
 #include "write/journal.h"
 #include "write/keytable.h"

@@ -8,7 +8,7 @@
 #ifndef GRAPHQ_JOURNAL_H
 #define GRAPHQ_JOURNAL_H
 
-#include "store/format.h"
+#include "store/format/format.h"
 
 typedef struct Journal Journal;
 

@@ -5,8 +5,8 @@
 #ifndef GRAPHQ_KEYTABLE_H
 #define GRAPHQ_KEYTABLE_H
 
-#include "base/arena.h"
-#include "store/nodes.h"
+#include "base/text/arena.h"
+#include "store/view/nodes.h"
 
 typedef struct KeyTable
 {

@@ -13,12 +13,12 @@
 #include "utils/memutils.h"
 #include "utils/plancache.h"
 
-#include "base/cast.h"
-#include "base/key.h"
-#include "base/progress.h"
+#include "base/values/cast.h"
+#include "base/values/key.h"
 #include "write/batch.h"
 #include "write/journal.h"
 #include "write/load.h"
+#include "write/progress.h"
 
 /* How one of the SELECT's columns fills a field */
 typedef struct Filler

@@ -1,0 +1,110 @@
+/*
+ * answer.c
+ *		Answers a plan by the engine that graphq.engine names.
+ */
+#include "postgres.h"
+
+#include "algebra/answer/answer.h"
+
+/* The first is the default. */
+static const EngineMethods *const engines[] = {&retriever_engine, &sql_engine, &bytecode_engine};
+
+int graphq_engine = 0;
+
+const struct config_enum_entry *
+engine_choices(void)
+{
+	static struct config_enum_entry choices[lengthof(engines) + 1];
+
+	for (int i = 0; i < lengthof(engines); i++)
+		choices[i] = (struct config_enum_entry){engines[i]->name, i};
+	return choices;
+}
+
+/* A type's nodes are what the SQL engine's own queries read, so they cannot be left to it. */
+const EngineMethods *
+engine_chosen(const GraphPlan *plan)
+{
+	return engines[graphq_engine] == &sql_engine && plan->kind == PLAN_ALL ? &retriever_engine
+																		   : engines[graphq_engine];
+}
+
+/* Reads no data. */
+Answer *
+answer_open(const EngineMethods *methods, Engine *engine, GraphPlan *plan)
+{
+	Answer *answer = palloc(sizeof(Answer));
+
+	*answer =
+		(Answer){methods, engine,
+				 methods->can_repeat != NULL ? plan_derive(engine->planner, plan, methods) : plan};
+	return answer;
+}
+
+static const PairList *
+solution_of(Answer *answer)
+{
+	if (!answer->is_solved)
+		answer->solution = answer->methods->solve(answer);
+	answer->is_solved = true;
+	return &answer->solution;
+}
+
+/* One end of a run of the solution's pairs, within a bound */
+static NodeSet
+ends_of_run(Answer *answer, size_t from, size_t to, bool targets, Bound among)
+{
+	const Entity *type = targets ? answer->plan->target : answer->plan->source;
+	SetBuilder ends;
+
+	builder_begin(&ends, answer->engine->budget, engine_universe(answer->engine, type));
+	for (size_t i = from; i < to; i++)
+	{
+		NodeId end = (targets ? row_target : row_source)(answer->solution.items[i]);
+
+		CHECK_FOR_INTERRUPTS();
+		if (!among.is_set || nodeset_contains(among.nodes, end))
+			builder_add(&ends, end);
+	}
+	return builder_finish(&ends);
+}
+
+/* Borrows the bound. */
+NodeSet
+answer_nodes(Answer *answer, Bound among)
+{
+	if (answer->methods->nodes != NULL)
+		return answer->methods->nodes(answer->engine, answer->plan, among);
+	return ends_of_run(answer, 0, solution_of(answer)->count, false, among);
+}
+
+static NodeSet
+find_solved_row(PairStream *stream, NodeId start)
+{
+	Answer *answer = stream->answer;
+
+	return ends_of_run(answer, rows_from(answer->solution.items, answer->solution.count, start),
+					   rows_from(answer->solution.items, answer->solution.count, start + 1), true,
+					   stream->ends);
+}
+
+PairStream
+answer_pairs(Answer *answer, Bound sources, Bound targets)
+{
+	if (answer->methods->pairs != NULL)
+		return answer->methods->pairs(answer->engine, answer->plan, sources, targets);
+	(void) solution_of(answer);
+	return (PairStream){.find_row = find_solved_row,
+						.answer = answer,
+						.starts = nodeset_iterate(sources.is_set ? nodeset_retain(sources.nodes)
+																 : answer_nodes(answer, UNBOUND)),
+						.ends = {targets.is_set, nodeset_retain(targets.nodes)}};
+}
+
+uint64
+answer_count(Answer *answer)
+{
+	if (answer->methods->count != NULL)
+		return answer->methods->count(answer->engine, answer->plan);
+	return solution_of(answer)->count;
+}

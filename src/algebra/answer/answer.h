@@ -1,0 +1,65 @@
+/*
+ * answer.h
+ *		Answers a plan by the engine that graphq.engine names.
+ *
+ * To add an engine, write its methods and list them in answer.c.
+ */
+#ifndef GRAPHQ_ANSWER_H
+#define GRAPHQ_ANSWER_H
+
+#include "utils/guc.h"
+
+#include "algebra/retrievers/pairs.h"
+
+/* Sorted pairs. A set of nodes is the pairs from each to itself. */
+typedef VECTOR(RowId) PairList;
+
+typedef struct Answer Answer;
+
+typedef struct EngineMethods
+{
+	const char *name;
+
+	/* Can it run this repetition? Others reach it as chains and unions. NULL for all. */
+	bool (*can_repeat)(int64 min, int64 max);
+
+	/* Lines of UTF-8. The counts are of what it has done so far. */
+	List *(*explain)(Answer *answer, bool with_counts);
+
+	/* An engine has either the first of these, or the other three, which are derived from it. */
+	PairList (*solve)(Answer *answer);
+	NodeSet (*nodes)(Engine *engine, GraphPlan *plan, Bound among);
+	PairStream (*pairs)(Engine *engine, GraphPlan *plan, Bound sources, Bound targets);
+	uint64 (*count)(Engine *engine, GraphPlan *plan);
+} EngineMethods;
+
+/* One plan in one engine's hands */
+struct Answer
+{
+	const EngineMethods *methods;
+	Engine *engine;
+	GraphPlan *plan;
+	void *state; /* the engine's own */
+
+	bool is_solved;
+	PairList solution;
+};
+
+extern const EngineMethods retriever_engine;
+extern const EngineMethods sql_engine;
+extern const EngineMethods bytecode_engine;
+
+/* graphq.engine */
+extern int graphq_engine;
+extern const struct config_enum_entry *engine_choices(void);
+
+extern const EngineMethods *engine_chosen(const GraphPlan *plan);
+extern Answer *answer_open(const EngineMethods *methods, Engine *engine, GraphPlan *plan);
+extern NodeSet answer_nodes(Answer *answer, Bound among);
+extern PairStream answer_pairs(Answer *answer, Bound sources, Bound targets);
+extern uint64 answer_count(Answer *answer);
+
+/* derive.c */
+extern GraphPlan *plan_derive(Planner *planner, GraphPlan *plan, const EngineMethods *methods);
+
+#endif

@@ -1,0 +1,13 @@
+/*
+ * explain.h
+ *		A plan as lines of text.
+ */
+#ifndef GRAPHQ_EXPLAIN_H
+#define GRAPHQ_EXPLAIN_H
+
+#include "algebra/retrievers/engine.h"
+
+extern void describe_leaf(StringInfo out, const GraphPlan *plan);
+extern List *explain_plan(Engine *engine, GraphPlan *plan, bool with_counts);
+
+#endif

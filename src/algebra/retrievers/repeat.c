@@ -1,0 +1,96 @@
+/*
+ * repeat.c
+ *		The retriever of P{m,n}: exactly m steps, then a search of up to n - m more.
+ */
+#include "postgres.h"
+
+#include "algebra/retrievers/repeat.h"
+
+typedef struct RepeatRetriever
+{
+	Retriever base;
+	int64 optional_steps;
+	Power power;
+	Closure closure;
+} RepeatRetriever;
+
+/* A fringe at a time, until nothing is new. `most` may be REPEAT_UNBOUNDED. */
+NodeSet
+reach_within(Retriever *step, NodeSet from, int64 most)
+{
+	NodeSet reached = nodeset_retain(from);
+	NodeSet fringe = nodeset_retain(from);
+
+	for (int64 done = 0; done != most && fringe.count > 0; done++)
+	{
+		retriever_step(step, &fringe, reached);
+		nodeset_replace(&fringe, nodeset_except(step->budget, fringe, reached));
+		if (fringe.count > 0)
+			nodeset_absorb(step->budget, &reached, fringe, step->to_universe);
+	}
+	nodeset_release(fringe);
+	return reached;
+}
+
+static void
+repeat_open(Retriever *self)
+{
+	RepeatRetriever *repeat = (RepeatRetriever *) self;
+	const GraphPlan *plan = self->plan;
+
+	/* No search goes on for more steps than there are nodes. */
+	repeat->optional_steps =
+		plan->max == REPEAT_UNBOUNDED || plan->max - plan->min >= self->to_universe
+			? REPEAT_UNBOUNDED
+			: plan->max - plan->min;
+	power_open(&repeat->power, self->children[0], plan->min);
+	closure_open(&repeat->closure, self->children[0]);
+}
+
+static NodeSet
+repeat_image(Retriever *self, NodeSet from, NodeSet known)
+{
+	RepeatRetriever *repeat = (RepeatRetriever *) self;
+	NodeSet reached = power_image(&repeat->power, from);
+
+	nodeset_replace(&reached, reach_within(self->children[0], reached, repeat->optional_steps));
+	return reached;
+}
+
+static NodeSet
+repeat_row(Retriever *self, NodeId node, bool once)
+{
+	RepeatRetriever *repeat = (RepeatRetriever *) self;
+	NodeSet row;
+
+	if (self->plan->min > 1 || repeat->optional_steps != REPEAT_UNBOUNDED)
+	{
+		row = nodeset_single(self->budget, node);
+		nodeset_replace(&row, repeat_image(self, row, EMPTY_SET));
+		return row;
+	}
+	row = closure_row(&repeat->closure, node);
+	if (self->plan->min == 0 && !nodeset_contains(row, node))
+	{
+		NodeSet itself = nodeset_single(self->budget, node);
+
+		nodeset_replace(&row, nodeset_union(self->budget, row, itself));
+		nodeset_release(itself);
+	}
+	return row;
+}
+
+static NodeSet
+repeat_sources(Retriever *self)
+{
+	/* Asked for in any case, since the step then answers its other nodes at once. */
+	NodeSet sources = sources_of_first_child(self);
+
+	if (self->plan->min == 0)
+		nodeset_replace(&sources, nodes_all(nodes_open(self->engine->view, self->plan->source)));
+	return sources;
+}
+
+const RetrieverMethods repeat_methods = {
+	sizeof(RepeatRetriever), repeat_open, repeat_row, repeat_image, repeat_sources,
+};

@@ -1,0 +1,196 @@
+/*
+ * retriever.c
+ *		What all retrievers have in common: their making, their memo, and their counts.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "algebra/retrievers/retriever.h"
+
+/*
+ * Images are not remembered, so a large plan whose parts are shared or repeated
+ * could be run exponentially often. Once one has been asked for more images
+ * than it is given nodes, it answers from its memo of rows instead.
+ */
+#define LARGE_PLAN 32
+#define FREE_IMAGES 64
+
+/* Finding one row costs about as much as clearing and counting this many words of a bitset. */
+#define WORDS_PER_ROW 64
+
+/*
+ * A plan that unfolds to this many times its size would never end without its
+ * memo. So that memo is never dropped, and a call that has no room for it fails.
+ */
+#define VITAL_UNFOLDING 256
+
+static const RetrieverMethods *const methods_by_kind[] = {
+	[PLAN_EDGES] = &edges_methods,		   [PLAN_ID] = &id_methods,
+	[PLAN_CHAIN] = &chain_methods,		   [PLAN_DISTINCT] = &distinct_methods,
+	[PLAN_REPEAT] = &repeat_methods,	   [PLAN_UNION] = &union_methods,
+	[PLAN_INTERSECT] = &intersect_methods, [PLAN_EXCEPT] = &except_methods,
+};
+
+/* A plan's id is at least the number of its distinct parts. */
+static bool
+memo_is_vital(const GraphPlan *plan)
+{
+	return graphq_enable_memo && plan->unfolded_size > (double) plan->id * VITAL_UNFOLDING;
+}
+
+Retriever *
+retriever_of(Engine *engine, GraphPlan *plan)
+{
+	const RetrieverMethods *methods = methods_by_kind[plan->kind];
+	int child_count = plan->kind == PLAN_ID ? 0 : list_length(plan->children);
+	Retriever *retriever = plan->state;
+
+	if (retriever != NULL)
+		return retriever;
+	check_stack_depth();
+	plan->state = retriever = palloc0(methods->size + child_count * sizeof(Retriever *));
+	retriever->methods = methods;
+	retriever->engine = engine;
+	retriever->budget = engine->budget;
+	retriever->plan = plan;
+	retriever->from_universe = engine_universe(engine, plan->source);
+	retriever->to_universe = engine_universe(engine, plan->target);
+	retriever->last_tested = NO_NODE;
+	retriever->child_count = child_count;
+	retriever->children = (Retriever **) ((char *) retriever + methods->size);
+	for (int i = 0; i < child_count; i++)
+		retriever->children[i] = retriever_of(engine, plan_child(plan, i));
+	retriever->is_memoised = child_count > 0 || plan->predicate != NULL;
+	retriever->memo = memo_create(engine, retriever->from_universe);
+	if (!memo_is_vital(plan))
+		memo_allow_dropping(&retriever->memo);
+	if (methods->open != NULL)
+		methods->open(retriever);
+	return retriever;
+}
+
+Retriever *
+retriever_reversed(Retriever *retriever)
+{
+	return retriever_of(retriever->engine,
+						plan_reverse(retriever->engine->planner, retriever->plan));
+}
+
+static NodeSet
+memoised_row(Retriever *retriever, NodeId node, bool once)
+{
+	const NodeSet *remembered = memo_get(&retriever->memo, node);
+	NodeSet row;
+
+	if (remembered != NULL)
+	{
+		retriever->memo_hits++;
+		return nodeset_retain(*remembered);
+	}
+	if (retriever->sources.is_known && !nodeset_contains(retriever->sources.set, node))
+		return EMPTY_SET;
+	check_stack_depth();
+	row = retriever->methods->row(retriever, node, once);
+
+	/* Not the first row, so that a query from one node builds no memo at all */
+	if (!once && retriever->row_calls > 0 &&
+		(engine_has_room(retriever->engine) || memo_is_vital(retriever->plan)))
+		memo_put(&retriever->memo, node, row);
+	return row;
+}
+
+NodeSet
+retriever_find_row(Retriever *retriever, NodeId node, bool once)
+{
+	return retriever->is_memoised ? memoised_row(retriever, node, once)
+								  : retriever->methods->row(retriever, node, once);
+}
+
+NodeSet
+retriever_image(Retriever *retriever, NodeSet from, NodeSet known)
+{
+	NodeSet image;
+
+	if (from.count <= 1)
+		return from.count == 0 ? EMPTY_SET : retriever_row(retriever, nodeset_first(from), false);
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (++retriever->image_calls > from.count + FREE_IMAGES &&
+		retriever->plan->unfolded_size > LARGE_PLAN && retriever->is_memoised)
+		return image_by_rows(retriever, from, known);
+	image = retriever->methods->image(retriever, from, known);
+	if (retriever->methods->image != image_by_rows)
+		retriever->nodes_out += image.count;
+	return image;
+}
+
+NodeSet
+retriever_sources(Retriever *retriever)
+{
+	if (retriever->sources.is_known)
+		return nodeset_retain(retriever->sources.set);
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	return kept_put(retriever->engine, &retriever->sources, retriever->methods->sources(retriever));
+}
+
+bool
+retriever_is_heavy(const Retriever *retriever)
+{
+	return retriever->plan->uses > 1 && retriever->plan->unfolded_size > LARGE_PLAN;
+}
+
+NodeSet
+retriever_narrow(Retriever *retriever, NodeId node, NodeSet candidates)
+{
+	if (candidates.count == 0)
+		return EMPTY_SET;
+	check_stack_depth();
+	CHECK_FOR_INTERRUPTS();
+	if (retriever->methods->narrow == NULL || retriever_is_heavy(retriever))
+		return narrow_by_row(retriever, node, candidates);
+	return retriever->methods->narrow(retriever, node, candidates);
+}
+
+NodeSet
+image_by_rows(Retriever *self, NodeSet from, NodeSet known)
+{
+	SetBuilder image;
+
+	builder_begin(&image, self->budget, self->to_universe);
+	if (universe_words(self->to_universe) <= from.count * WORDS_PER_ROW)
+		(void) builder_bits(&image);
+	nodeset_foreach (each, from)
+	{
+		/* Setting bits allocates nothing, so a row can be read where the memo has it. */
+		const NodeSet *row = image.bits != NULL ? memo_get(&self->memo, each.node) : NULL;
+
+		if (row != NULL && nodeset_is_array(*row))
+		{
+			CHECK_FOR_INTERRUPTS();
+			builder_add_nodes(&image, row->nodes, row->count);
+			self->row_calls++;
+			self->memo_hits++;
+			self->nodes_out += row->count;
+		}
+		else
+			builder_take(&image, retriever_row(self, each.node, false));
+	}
+	return builder_finish(&image);
+}
+
+NodeSet
+narrow_by_row(Retriever *self, NodeId node, NodeSet candidates)
+{
+	NodeSet row = retriever_row(self, node, false);
+
+	nodeset_replace(&row, nodeset_intersect(self->budget, candidates, row));
+	return row;
+}
+
+NodeSet
+sources_of_first_child(Retriever *self)
+{
+	return retriever_sources(self->children[0]);
+}

@@ -1,0 +1,113 @@
+/*
+ * retriever.h
+ *		Answers a plan of pairs "from this node" and "from this set of nodes".
+ *
+ * Each plan has one retriever, so equal subqueries share its memo. To go
+ * backward, take the retriever of the reversed plan. Sets hold only live nodes.
+ */
+#ifndef GRAPHQ_RETRIEVER_H
+#define GRAPHQ_RETRIEVER_H
+
+#include "miscadmin.h"
+
+#include "algebra/retrievers/engine.h"
+#include "store/view/adjacency.h"
+
+typedef struct Retriever Retriever;
+
+typedef struct RetrieverMethods
+{
+	size_t size;
+
+	/* Fills in what follows the Retriever in its struct. May be NULL. */
+	void (*open)(Retriever *self);
+
+	/* A node's targets. `once` promises that the caller will not ask for this node again. */
+	NodeSet (*row)(Retriever *self, NodeId node, bool once);
+
+	/* The targets of two or more nodes. It may leave out those in `known`. */
+	NodeSet (*image)(Retriever *self, NodeSet from, NodeSet known);
+
+	/* At least the nodes that have targets. Only asked before many rows are. */
+	NodeSet (*sources)(Retriever *self);
+
+	/* Those of some candidates that are a node's targets. May be NULL. */
+	NodeSet (*narrow)(Retriever *self, NodeId node, NodeSet candidates);
+} RetrieverMethods;
+
+struct Retriever
+{
+	const RetrieverMethods *methods;
+	Engine *engine;
+	Budget *budget;
+	GraphPlan *plan;
+	uint32 from_universe;
+	uint32 to_universe;
+	int child_count;
+	Retriever **children;
+
+	Adjacency *plain_edges; /* if its rows are just these, which is the case to be quick for */
+	bool is_memoised;		/* not if a row is as quick to read as a memo */
+	Memo memo;
+	KeptSet sources;
+	NodeId last_tested; /* the source of the last single pair that a stream asked about */
+
+	/* What it has done */
+	uint64 row_calls;
+	uint64 image_calls;
+	uint64 memo_hits;
+	uint64 nodes_out;
+};
+
+extern const RetrieverMethods edges_methods;
+extern const RetrieverMethods id_methods;
+extern const RetrieverMethods chain_methods;
+extern const RetrieverMethods distinct_methods;
+extern const RetrieverMethods repeat_methods;
+extern const RetrieverMethods union_methods;
+extern const RetrieverMethods intersect_methods;
+extern const RetrieverMethods except_methods;
+
+extern Retriever *retriever_of(Engine *engine, GraphPlan *plan);
+extern Retriever *retriever_reversed(Retriever *retriever);
+extern NodeSet retriever_find_row(Retriever *retriever, NodeId node, bool once);
+extern NodeSet retriever_image(Retriever *retriever, NodeSet from, NodeSet known);
+extern NodeSet retriever_sources(Retriever *retriever);
+extern NodeSet retriever_narrow(Retriever *retriever, NodeId node, NodeSet candidates);
+
+/* Is it so large, and shared, that it must answer from its memo and not from its parts? */
+extern bool retriever_is_heavy(const Retriever *retriever);
+
+/* For methods to fall back on */
+extern NodeSet image_by_rows(Retriever *self, NodeSet from, NodeSet known);
+extern NodeSet narrow_by_row(Retriever *self, NodeId node, NodeSet candidates);
+extern NodeSet sources_of_first_child(Retriever *self);
+
+static inline NodeSet
+retriever_row(Retriever *retriever, NodeId node, bool once)
+{
+	NodeSet row = retriever->plain_edges != NULL ? adjacency_row(retriever->plain_edges, node)
+												 : retriever_find_row(retriever, node, once);
+
+	CHECK_FOR_INTERRUPTS();
+	retriever->row_calls++;
+	retriever->nodes_out += row.count;
+	return row;
+}
+
+/* A row of a child, for the node that its parent was asked for */
+static inline NodeSet
+child_row(Retriever *self, int child, NodeId node, bool once)
+{
+	return retriever_row(self->children[child], node,
+						 once && self->children[child]->plan->uses == 1);
+}
+
+/* Replaces a set by its image. */
+static inline void
+retriever_step(Retriever *retriever, NodeSet *set, NodeSet known)
+{
+	nodeset_replace(set, retriever_image(retriever, *set, known));
+}
+
+#endif

@@ -1,0 +1,45 @@
+/*
+ * paths.h
+ *		Shortest paths, whose hops are the pairs of a plan from a type to itself.
+ */
+#ifndef GRAPHQ_PATHS_H
+#define GRAPHQ_PATHS_H
+
+#include "algebra/retrievers/retriever.h"
+
+typedef struct Path
+{
+	VECTOR(NodeId) nodes; /* both ends too */
+	size_t hops;
+	double cost;
+} Path;
+
+/* The shortest paths from one node, nearest target first */
+typedef struct PathTree PathTree;
+
+struct PathTree
+{
+	/* Moves to the next target, and sets the last three fields. */
+	bool (*next)(PathTree *tree);
+
+	Budget *budget;
+	NodeId root;
+	NodeMap parents; /* each plus one */
+	NodeId target;
+	size_t hops;
+	double cost;
+};
+
+/* paths.c */
+extern bool path_by_hops(Retriever *hop, NodeId source, NodeId target, Path *path);
+extern PathTree *path_tree_by_hops(Retriever *hop, NodeId root);
+extern void path_tree_trace(PathTree *tree, Path *path);
+
+/* weighted.c */
+typedef struct Weights Weights;
+
+extern Weights *weights_open(Engine *engine, GraphPlan *plan, const char *field);
+extern bool path_by_weight(Weights *weights, NodeId source, NodeId target, Path *path);
+extern PathTree *path_tree_by_weight(Weights *weights, NodeId root);
+
+#endif

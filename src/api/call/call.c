@@ -1,0 +1,164 @@
+/*
+ * call.c
+ *		What SQL-callable functions share: their memory, their arguments, and opening a query.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "utils/builtins.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+#include "utils/syscache.h"
+
+#include "api/call/call.h"
+#include "base/values/key.h"
+
+/*
+ * Switches to a new context, and sees that there is an active snapshot, which all
+ * that lies below assumes. PostgreSQL promises none to a domain's CHECK, say, in a
+ * procedure that has just committed. After an error both go with the transaction.
+ */
+Call
+call_begin(void)
+{
+	MemoryContext context =
+		AllocSetContextCreate(CurrentMemoryContext, "graphq call", ALLOCSET_DEFAULT_SIZES);
+	Call call = {context, MemoryContextSwitchTo(context), !ActiveSnapshotSet()};
+
+	if (call.pushed_snapshot)
+		PushActiveSnapshot(GetTransactionSnapshot());
+	return call;
+}
+
+/* Ends the call, but leaves its context for the caller to delete. */
+void
+call_leave(Call call)
+{
+	MemoryContextSwitchTo(call.outer);
+	if (call.pushed_snapshot)
+		PopActiveSnapshot();
+}
+
+void
+call_end(Call call)
+{
+	call_leave(call);
+	MemoryContextDelete(call.context);
+}
+
+Datum
+call_end_with_copy(Call call, Datum varlena)
+{
+	MemoryContextSwitchTo(call.outer);
+	varlena = datumCopy(varlena, false, -1);
+	call_end(call);
+	return varlena;
+}
+
+Datum
+call_end_with_string(Call call, const char *utf8)
+{
+	return call_end_with_copy(call, text_to_datum(text_of(utf8)));
+}
+
+/* Is any of the first arguments null? */
+bool
+args_lack_any(FunctionCallInfo fcinfo, int count)
+{
+	for (int i = 0; i < count; i++)
+		if (PG_ARGISNULL(i))
+			return true;
+	return false;
+}
+
+/* A write that did nothing for a null would lose data in silence. */
+void
+args_require(FunctionCallInfo fcinfo, int count)
+{
+	for (int i = 0; i < count; i++)
+	{
+		HeapTuple function;
+		Oid *types;
+		char **names;
+		char *modes;
+
+		if (!PG_ARGISNULL(i))
+			continue;
+		function = SearchSysCacheCopy1(PROCOID, ObjectIdGetDatum(fcinfo->flinfo->fn_oid));
+		(void) get_func_arg_info(function, &types, &names, &modes);
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("argument \"%s\" of %s() must not be null", names[i],
+					   get_func_name(fcinfo->flinfo->fn_oid)));
+	}
+}
+
+/* As UTF-8, or NULL for null */
+char *
+arg_string(FunctionCallInfo fcinfo, int position)
+{
+	return PG_ARGISNULL(position) ? NULL : string_from_datum(PG_GETARG_DATUM(position));
+}
+
+/* Of an argument that is declared as text or as "any" */
+Text
+arg_key(FunctionCallInfo fcinfo, int position)
+{
+	Oid type = get_fn_expr_argtype(fcinfo->flinfo, position);
+	KeyReader reader = key_reader(OidIsValid(type) ? type : TEXTOID);
+	Text key = key_from_datum(&reader, PG_GETARG_DATUM(position));
+
+	return (Text){pnstrdup(key.data, key.length), key.length};
+}
+
+/* An empty object for null */
+Jsonb *
+arg_jsonb(FunctionCallInfo fcinfo, int position)
+{
+	if (PG_ARGISNULL(position))
+		return DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum("{}")));
+	return PG_GETARG_JSONB_P(position);
+}
+
+JsonbValue
+arg_variables(FunctionCallInfo fcinfo, int position)
+{
+	return variables_of(arg_jsonb(fcinfo, position));
+}
+
+/* With a budget of its own, in the current context */
+View *
+arg_view(FunctionCallInfo fcinfo, int position)
+{
+	return view_open_ref(budget_create(), arg_string(fcinfo, position));
+}
+
+OpenQuery
+arg_query_with(Planner *planner, FunctionCallInfo fcinfo, int query, int vars, Expected expected)
+{
+	JsonbValue variables = arg_variables(fcinfo, vars);
+	GraphPlan *plan =
+		bind_query(planner, query_from_datum(PG_GETARG_DATUM(query)), &variables, expected);
+
+	return (OpenQuery){planner->view, engine_create(planner), plan};
+}
+
+/* The query is the argument after the ref. */
+OpenQuery
+arg_query(FunctionCallInfo fcinfo, int ref, int vars, Expected expected)
+{
+	return arg_query_with(planner_create(arg_view(fcinfo, ref)), fcinfo, ref + 1, vars, expected);
+}
+
+/* The same, in the hands of the chosen engine. The variables follow the query. */
+OpenQuery
+arg_query_to_answer(FunctionCallInfo fcinfo, int ref, Expected expected)
+{
+	OpenQuery query = arg_query(fcinfo, ref, ref + 2, expected);
+
+	query.answer = answer_open(engine_chosen(query.plan), query.engine, query.plan);
+	return query;
+}

@@ -1,0 +1,128 @@
+/*
+ * rows.h
+ *		The one way in which functions return rows.
+ *
+ * A RowSource makes a row each time it is asked. A plain call of the function
+ * and the custom scan both draw on it.
+ */
+#ifndef GRAPHQ_ROWS_H
+#define GRAPHQ_ROWS_H
+
+#include "executor/tuptable.h"
+#include "port/atomics.h"
+#include "utils/tuplestore.h"
+
+#include "api/call/call.h"
+
+#define MAX_BOUND_COLUMNS 2
+
+/* The keys that a column is confined to */
+typedef struct KeyList
+{
+	bool is_set;
+	int count;
+	Text *keys;
+} KeyList;
+
+typedef struct RowSource RowSource;
+
+typedef struct RowMethods
+{
+	PGFunction function;
+	size_t size;
+
+	/* The arguments that give no rows if any is null: so many, from this one on */
+	int first_required;
+	int required_count;
+
+	/* These run in the source's context. `start` may be NULL, and then `open` does its work. */
+	void (*open)(RowSource *self, FunctionCallInfo fcinfo);
+	void (*start)(RowSource *self, const KeyList *bounds);
+	bool (*advance)(RowSource *self);
+
+	/* Gives the wanted columns of the current row, in a context that lasts for that row. */
+	void (*fill)(RowSource *self, Datum *values, bool *nulls);
+
+	/* So many of the first columns are keys that `start` can confine. */
+	int bound_columns;
+} RowMethods;
+
+struct RowSource
+{
+	const RowMethods *methods;
+	MemoryContext context;
+	TupleDesc columns;
+	const bool *wanted; /* by column, or NULL for all */
+	bool wants_any;
+
+	OpenQuery query;		   /* of those that have one */
+	pg_atomic_uint32 *claimed; /* in a parallel scan: the nodes below this are taken */
+
+	/* Rows that are known to follow, and that need no advance() since no column is wanted */
+	uint64 blank_rows;
+
+	/* Of those that are made all at once */
+	Tuplestorestate *stored;
+	TupleTableSlot *stored_row;
+};
+
+static inline bool
+rows_want(const RowSource *source, int column)
+{
+	return source->wanted == NULL || source->wanted[column];
+}
+
+extern RowSource *rows_open(const RowMethods *methods, FunctionCallInfo fcinfo, TupleDesc columns,
+							const bool *wanted);
+extern void rows_start(RowSource *source, const KeyList *bounds);
+extern void rows_close(RowSource *source);
+extern Datum rows_return(const RowMethods *methods, FunctionCallInfo fcinfo);
+
+static inline bool
+rows_advance(RowSource *source)
+{
+	MemoryContext outer;
+	bool found;
+
+	if (source->blank_rows > 0)
+	{
+		source->blank_rows--;
+		return true;
+	}
+	outer = MemoryContextSwitchTo(source->context);
+	found = source->methods->advance(source);
+	MemoryContextSwitchTo(outer);
+	return found;
+}
+
+/* For a function whose `open` makes all its rows */
+extern void rows_store(RowSource *source, Datum *values, bool *nulls);
+extern void rows_store_lines(RowSource *source, List *lines);
+extern bool rows_advance_stored(RowSource *source);
+extern void rows_fill_stored(RowSource *source, Datum *values, bool *nulls);
+extern void set_string(Datum *values, bool *nulls, int column, const char *utf8);
+
+/* Defines a SQL function, and its methods under the name <function>_methods. */
+#define ROW_FUNCTION(name, ...)                                                                    \
+	PG_FUNCTION_INFO_V1(name);                                                                     \
+	const RowMethods name##_methods = {name, __VA_ARGS__};                                         \
+	Datum name(PG_FUNCTION_ARGS)                                                                   \
+	{                                                                                              \
+		return rows_return(&name##_methods, fcinfo);                                               \
+	}                                                                                              \
+	extern int no_such_variable
+
+#define STORED_ROW_FUNCTION(name, required, make_rows)                                             \
+	ROW_FUNCTION(name, sizeof(RowSource), 0, required, make_rows, NULL, rows_advance_stored,       \
+				 rows_fill_stored)
+
+/* A text datum that is written again for each row, which spares an allocation */
+typedef struct KeyBuffer
+{
+	text *datum;
+	uint32 room;
+} KeyBuffer;
+
+extern Datum key_buffer_set(KeyBuffer *buffer, MemoryContext context, Text key);
+
+#endif

@@ -1,0 +1,23 @@
+/*
+ * find.h
+ *		The rows of a query's nodes, for the functions that return them in different shapes.
+ */
+#ifndef GRAPHQ_FIND_H
+#define GRAPHQ_FIND_H
+
+#include "api/call/rows.h"
+#include "store/view/contents.h"
+
+typedef struct NodeRows
+{
+	RowSource base;
+	Contents *contents;
+	NodeIterator nodes;
+	KeyBuffer key;
+} NodeRows;
+
+extern void node_rows_open(RowSource *self, FunctionCallInfo fcinfo);
+extern void node_rows_start(RowSource *self, const KeyList *bounds);
+extern bool node_rows_advance(RowSource *self);
+
+#endif

@@ -1,0 +1,169 @@
+/*
+ * sparql.c
+ *		The SQL functions that answer SPARQL.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+
+#include "api/call/rows.h"
+#include "base/values/cast.h"
+#include "frontends/sparql/join/solutions.h"
+
+/* Where one of the caller's columns comes from */
+typedef struct TableColumn
+{
+	int selected;
+	Cast *cast;
+} TableColumn;
+
+typedef struct SolutionRows
+{
+	RowSource base;
+	Solutions *solutions;
+	const SparqlQuery *query;
+	TableColumn *table; /* of graph_sparql_table() */
+
+	/* Of ASK, which always has one row */
+	bool has_answered;
+	bool answer;
+} SolutionRows;
+
+static Solutions *
+arg_solutions(FunctionCallInfo fcinfo)
+{
+	View *view = arg_view(fcinfo, 0);
+	JsonbValue variables = arg_variables(fcinfo, 2);
+
+	return solutions_open(view, arg_string(fcinfo, 1), &variables);
+}
+
+static void
+open_solutions(RowSource *self, FunctionCallInfo fcinfo)
+{
+	SolutionRows *rows = (SolutionRows *) self;
+
+	rows->solutions = arg_solutions(fcinfo);
+	rows->query = rows->solutions->evaluation.query;
+}
+
+static bool
+advance_solutions(RowSource *self)
+{
+	SolutionRows *rows = (SolutionRows *) self;
+
+	if (rows->query->is_ask)
+	{
+		if (rows->has_answered)
+			return false;
+		rows->answer = solutions_next(rows->solutions);
+		return rows->has_answered = true;
+	}
+	if (!solutions_next(rows->solutions))
+		return false;
+	if (!self->wants_any)
+		self->blank_rows = solutions_skip(rows->solutions);
+	return true;
+}
+
+static void
+fill_bindings(RowSource *self, Datum *values, bool *nulls)
+{
+	SolutionRows *rows = (SolutionRows *) self;
+	JsonbParseState *state = NULL;
+
+	if (!rows_want(self, 0))
+		return;
+	pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
+	if (rows->query->is_ask)
+		json_push(&state, "boolean", (JsonbValue){.type = jbvBool, .val.boolean = rows->answer});
+	for (int i = 0; i < rows->query->columns.count; i++)
+		if (rows->solutions->row[i] != NO_TERM)
+			term_push_json(&state, column_name(rows->query, i), solutions_term(rows->solutions, i));
+	values[0] = JsonbPGetDatum(JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL)));
+}
+
+ROW_FUNCTION(graph_sparql, sizeof(SolutionRows), 0, 2, open_solutions, NULL, advance_solutions,
+			 fill_bindings);
+
+/* The selected variable of that name, or else the only one that differs from it in case, or -1 */
+static int
+find_variable(const SparqlQuery *query, const char *name)
+{
+	int match = -1;
+	int matches = 0;
+
+	for (int i = 0; i < query->columns.count; i++)
+	{
+		if (strcmp(column_name(query, i), name) == 0)
+			return i;
+		if (equal_ignoring_ascii_case(column_name(query, i), name) && ++matches == 1)
+			match = i;
+	}
+	return matches == 1 ? match : -1;
+}
+
+/* Columns go by name if all of them can, and else by position. */
+static void
+open_table(RowSource *self, FunctionCallInfo fcinfo)
+{
+	SolutionRows *rows = (SolutionRows *) self;
+	int count = self->columns->natts;
+	bool goes_by_name = true;
+	int selected;
+
+	open_solutions(self, fcinfo);
+	rows->table = palloc(count * sizeof(TableColumn));
+	for (int i = 0; i < count; i++)
+	{
+		Form_pg_attribute column = TupleDescAttr(self->columns, i);
+
+		rows->table[i] =
+			(TableColumn){find_variable(rows->query, string_from_server(NameStr(column->attname))),
+						  cast_prepare_or_parse(TEXTOID, column->atttypid, column->atttypmod)};
+		goes_by_name &= rows->table[i].selected >= 0;
+	}
+	if (goes_by_name)
+		return;
+	selected = rows->query->is_ask ? 1 : (int) rows->query->columns.count;
+	if (selected != count)
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("the column list has %d columns, but the query gives %d", count, selected),
+			errhint("Name each column after a selected variable, or give one for each, in order."));
+	for (int i = 0; i < count; i++)
+		rows->table[i].selected = i;
+}
+
+static void
+fill_table(RowSource *self, Datum *values, bool *nulls)
+{
+	SolutionRows *rows = (SolutionRows *) self;
+
+	for (int i = 0; i < self->columns->natts; i++)
+	{
+		int selected = rows->table[i].selected;
+
+		if (!rows_want(self, i))
+			continue;
+		nulls[i] = !rows->query->is_ask && rows->solutions->row[selected] == NO_TERM;
+		if (rows->query->is_ask)
+			values[i] = text_to_datum(text_of(rows->answer ? "true" : "false"));
+		else if (!nulls[i])
+			values[i] = text_to_datum(term_plain_text(solutions_term(rows->solutions, selected)));
+		values[i] = cast_apply(rows->table[i].cast, values[i], &nulls[i]);
+	}
+}
+
+ROW_FUNCTION(graph_sparql_table, sizeof(SolutionRows), 0, 2, open_table, NULL, advance_solutions,
+			 fill_table);
+
+static void
+explain(RowSource *self, FunctionCallInfo fcinfo)
+{
+	Solutions *solutions = arg_solutions(fcinfo);
+
+	rows_store_lines(self, join_explain(&solutions->evaluation, &solutions->plan));
+}
+
+STORED_ROW_FUNCTION(graph_sparql_explain, 2, explain);

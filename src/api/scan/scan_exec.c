@@ -1,0 +1,563 @@
+/*
+ * scan_exec.c
+ *		Runs the custom scan.
+ */
+#include "postgres.h"
+
+#include "catalog/objectaccess.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "commands/explain.h"
+#include "executor/executor.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
+#include "utils/acl.h"
+#include "utils/array.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/ruleutils.h"
+#include "utils/snapmgr.h"
+
+#include "algebra/retrievers/explain.h"
+#include "api/scan/scan.h"
+#include "base/attempt.h"
+#include "base/compat.h"
+
+typedef struct GraphScan
+{
+	CustomScanState base;
+	const RowMethods *methods;
+	FuncExpr *call;
+	List *arguments; /* of ExprState, or NULL for a constant */
+	List *bounds;	 /* of ExprState */
+	TupleDesc columns;
+	bool *wanted;
+	TupleDesc whole_row; /* NULL unless that is used */
+	pg_atomic_uint32 *claimed;
+
+	/* The source outlives a rescan with the same arguments, and with it the memo. */
+	FunctionCallInfo fcinfo;
+	RowSource *source;
+	bool is_started;
+	bool is_done;
+
+	/* The rows so far, for a cursor that may go back. NULL for any other. */
+	Tuplestorestate *passed;
+	TupleTableSlot *passed_row;
+} GraphScan;
+
+static const CustomScan *
+plan_of(const GraphScan *scan)
+{
+	return (const CustomScan *) scan->base.ss.ps.plan;
+}
+
+/* With no arguments set. It serves a RowSource, and cannot call the function. */
+FunctionCallInfo
+scan_call_info(FuncExpr *call)
+{
+	FunctionCallInfo fcinfo = palloc0(SizeForFunctionCallInfo(list_length(call->args)));
+	FmgrInfo *function = palloc0(sizeof(FmgrInfo));
+
+	function->fn_oid = call->funcid;
+	function->fn_expr = (Node *) call;
+	InitFunctionCallInfoData(*fcinfo, function, list_length(call->args), call->inputcollid, NULL,
+							 NULL);
+	return fcinfo;
+}
+
+/* Returns whether any differs from what it was. */
+static bool
+compute_arguments(GraphScan *scan)
+{
+	bool differs = false;
+
+	for (int i = 0; i < list_length(scan->arguments); i++)
+	{
+		NullableDatum *kept = &scan->fcinfo->args[i];
+		ExprState *state = list_nth(scan->arguments, i);
+		NullableDatum fresh;
+		int16 length;
+		bool by_value;
+
+		if (state == NULL)
+			continue;
+		fresh.value = ExecEvalExpr(state, scan->base.ss.ps.ps_ExprContext, &fresh.isnull);
+		get_typlenbyval(exprType((Node *) state->expr), &length, &by_value);
+		if (length == -1 && !fresh.isnull)
+			fresh.value = PointerGetDatum(PG_DETOAST_DATUM(fresh.value));
+		if (fresh.isnull == kept->isnull &&
+			(fresh.isnull || datumIsEqual(fresh.value, kept->value, by_value, length)))
+			continue;
+
+		differs = true;
+		if (!kept->isnull && !by_value)
+			pfree(DatumGetPointer(kept->value));
+		*kept = fresh;
+		if (!fresh.isnull)
+		{
+			MemoryContext outer = MemoryContextSwitchTo(scan->base.ss.ps.state->es_query_cxt);
+
+			kept->value = datumCopy(fresh.value, by_value, length);
+			MemoryContextSwitchTo(outer);
+		}
+	}
+	return differs;
+}
+
+static KeyList
+compute_bound(GraphScan *scan, ExprState *state)
+{
+	KeyList bound = {true};
+	bool isnull;
+	Datum value = ExecEvalExpr(state, scan->base.ss.ps.ps_ExprContext, &isnull);
+	Datum *keys = &value;
+	bool *nulls = &isnull;
+	int count = 1;
+
+	if (!isnull && type_is_array(getBaseType(exprType((Node *) state->expr))))
+	{
+		ArrayType *array = DatumGetArrayTypeP(value);
+
+		deconstruct_array(array, ARR_ELEMTYPE(array), -1, false, TYPALIGN_INT, &keys, &nulls,
+						  &count);
+	}
+	bound.keys = palloc(count * sizeof(Text));
+	for (int i = 0; i < count; i++)
+		if (!nulls[i] && text_from_datum_exactly(keys[i], &bound.keys[bound.count]))
+			bound.count++;
+	return bound;
+}
+
+static void
+close_source(GraphScan *scan)
+{
+	if (scan->source != NULL)
+		rows_close(scan->source);
+	scan->source = NULL;
+}
+
+static void
+open_source(GraphScan *scan)
+{
+	MemoryContext outer =
+		MemoryContextSwitchTo(scan->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
+
+	if (compute_arguments(scan) || scan->methods->start == NULL)
+		close_source(scan);
+	MemoryContextSwitchTo(scan->base.ss.ps.state->es_query_cxt);
+	if (scan->source == NULL)
+		scan->source = rows_open(scan->methods, scan->fcinfo, scan->columns, scan->wanted);
+	MemoryContextSwitchTo(outer);
+}
+
+static void
+start(GraphScan *scan)
+{
+	List *columns = list_nth(plan_of(scan)->custom_private, PRIVATE_BOUNDS);
+	KeyList bounds[MAX_BOUND_COLUMNS] = {0};
+	MemoryContext outer;
+
+	ResetExprContext(scan->base.ss.ps.ps_ExprContext);
+	open_source(scan);
+	scan->is_started = true;
+	scan->is_done = scan->source == NULL;
+	if (scan->is_done)
+		return;
+	outer = MemoryContextSwitchTo(scan->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
+	for (int i = 0; i < list_length(columns); i++)
+		bounds[list_nth_int(columns, i)] = compute_bound(scan, list_nth(scan->bounds, i));
+	MemoryContextSwitchTo(outer);
+	scan->source->claimed = scan->claimed;
+	rows_start(scan->source, bounds);
+}
+
+static inline bool
+advance(GraphScan *scan)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (unlikely(!scan->is_started))
+		start(scan);
+	if (unlikely(scan->is_done))
+		return false;
+	scan->is_done = !rows_advance(scan->source);
+	return !scan->is_done;
+}
+
+static void
+add_whole_row(GraphScan *scan, TupleTableSlot *slot)
+{
+	slot->tts_values[scan->columns->natts] =
+		HeapTupleGetDatum(heap_form_tuple(scan->whole_row, slot->tts_values, slot->tts_isnull));
+	slot->tts_isnull[scan->columns->natts] = false;
+}
+
+static void
+copy_columns(const GraphScan *scan, TupleTableSlot *to, TupleTableSlot *from)
+{
+	slot_getallattrs(from);
+	memcpy(to->tts_values, from->tts_values, scan->columns->natts * sizeof(Datum));
+	memcpy(to->tts_isnull, from->tts_isnull, scan->columns->natts * sizeof(bool));
+}
+
+/*
+ * When an UPDATE rechecks a row that another transaction changed, it joins it
+ * with the row of ours that it had, which it kept whole.
+ */
+static bool
+fetch_rechecked_row(GraphScan *scan, EPQState *recheck, Index relation, TupleTableSlot *slot)
+{
+	TupleTableSlot *kept;
+
+	if (recheck->relsubs_done[relation - 1])
+		return false;
+	recheck->relsubs_done[relation - 1] = true;
+	kept = MakeSingleTupleTableSlot(CreateTupleDescCopy(scan->columns), &TTSOpsVirtual);
+	if (!EvalPlanQualFetchRowMark(recheck, relation, kept))
+		return false;
+	copy_columns(scan, slot, kept);
+
+	/* The bounds are no longer in the plan's filter. */
+	for (int i = 0; i < list_length(scan->bounds); i++)
+	{
+		KeyList bound = compute_bound(scan, list_nth(scan->bounds, i));
+		Text key = text_from_datum(slot->tts_values[list_nth_int(
+			list_nth(plan_of(scan)->custom_private, PRIVATE_BOUNDS), i)]);
+
+		while (bound.count > 0 && !text_equal(bound.keys[bound.count - 1], key))
+			bound.count--;
+		if (bound.count == 0)
+			return false;
+	}
+	return true;
+}
+
+static inline bool
+fetch_new_row(GraphScan *scan, TupleTableSlot *slot)
+{
+	if (!advance(scan))
+		return false;
+	if (scan->source->wants_any)
+		scan->methods->fill(scan->source, slot->tts_values, slot->tts_isnull);
+	return true;
+}
+
+static bool
+fetch_passed_row(GraphScan *scan, bool forward)
+{
+	MemoryContext outer = MemoryContextSwitchTo(scan->base.ss.ps.state->es_query_cxt);
+	bool found;
+
+	/* From its end a store goes back to its last row, which we are on until we run out. */
+	if (!forward && tuplestore_ateof(scan->passed) && !scan->is_done)
+		(void) tuplestore_advance(scan->passed, false);
+	found = tuplestore_gettupleslot(scan->passed, forward, false, scan->passed_row);
+	MemoryContextSwitchTo(outer);
+	return found;
+}
+
+/* A cursor over a function scan can go back even without SCROLL, so one over this must too. */
+static bool
+fetch_scrolled_row(GraphScan *scan, TupleTableSlot *slot)
+{
+	bool forward = ScanDirectionIsForward(scan->base.ss.ps.state->es_direction);
+
+	if (fetch_passed_row(scan, forward))
+	{
+		copy_columns(scan, slot, scan->passed_row);
+		return true;
+	}
+	if (!forward || !fetch_new_row(scan, slot))
+		return false;
+	tuplestore_putvalues(scan->passed, scan->columns, slot->tts_values, slot->tts_isnull);
+	return true;
+}
+
+/* Runs in the context of the row. */
+static inline bool
+fetch_row(GraphScan *scan, TupleTableSlot *slot)
+{
+	EPQState *recheck = scan->base.ss.ps.state->es_epq_active;
+
+	if (unlikely(recheck != NULL))
+	{
+		int relation = bms_next_member(plan_of(scan)->custom_relids, -1);
+
+		if (recheck->relsubs_rowmark[relation - 1] != NULL)
+			return fetch_rechecked_row(scan, recheck, relation, slot);
+	}
+	return unlikely(scan->passed != NULL) ? fetch_scrolled_row(scan, slot)
+										  : fetch_new_row(scan, slot);
+}
+
+static TupleTableSlot *
+next_row(CustomScanState *node)
+{
+	GraphScan *scan = (GraphScan *) node;
+	PlanState *state = &node->ss.ps;
+	ExprContext *context = state->ps_ExprContext;
+	TupleTableSlot *slot = node->ss.ss_ScanTupleSlot;
+
+	for (;;)
+	{
+		MemoryContext outer;
+		bool found;
+
+		ExecClearTuple(slot);
+		ResetExprContext(context);
+		outer = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
+		found = fetch_row(scan, slot);
+		if (found && scan->whole_row != NULL)
+			add_whole_row(scan, slot);
+		MemoryContextSwitchTo(outer);
+		if (!found)
+			return NULL;
+		context->ecxt_scantuple = ExecStoreVirtualTuple(slot);
+		if (ExecQual(state->qual, context))
+			return state->ps_ProjInfo != NULL ? ExecProject(state->ps_ProjInfo) : slot;
+		InstrCountFiltered1(state, 1);
+	}
+}
+
+/* For count(*) and EXISTS, every row is the same empty one. */
+static TupleTableSlot *
+next_blank_row(PlanState *state)
+{
+	TupleTableSlot *slot = state->ps_ResultTupleSlot;
+
+	if (!advance((GraphScan *) state))
+		return NULL;
+	return TTS_EMPTY(slot) ? ExecStoreVirtualTuple(slot) : slot;
+}
+
+static void
+prepare_columns(GraphScan *scan)
+{
+	List *wanted = list_nth(plan_of(scan)->custom_private, PRIVATE_WANTED);
+	List *aliases = list_nth(plan_of(scan)->custom_private, PRIVATE_ALIASES);
+	TupleTableSlot *slot = scan->base.ss.ss_ScanTupleSlot;
+
+	scan->columns = slot->tts_tupleDescriptor;
+	if (aliases != NIL)
+	{
+		scan->columns = CreateTupleDescCopy(scan->columns);
+		scan->columns->natts--;
+		scan->whole_row = CreateTupleDescCopy(scan->columns);
+		ExecTypeSetColNames(scan->whole_row, aliases);
+		BlessTupleDesc(scan->whole_row);
+	}
+	scan->wanted = palloc(list_length(wanted));
+	for (int i = 0; i < list_length(wanted); i++)
+	{
+		scan->wanted[i] = list_nth_int(wanted, i);
+		slot->tts_isnull[i] = !scan->wanted[i];
+	}
+}
+
+static void
+begin_scan(CustomScanState *node, EState *estate, int flags)
+{
+	GraphScan *scan = (GraphScan *) node;
+	const CustomScan *plan = plan_of(scan);
+	AclResult permission;
+	ListCell *cell;
+
+	scan->methods = scanned_functions[intVal(list_nth(plan->custom_private, PRIVATE_FUNCTION))];
+	scan->call = linitial(plan->custom_exprs);
+	permission = compat_function_aclcheck(scan->call->funcid, GetUserId(), ACL_EXECUTE);
+	if (permission != ACLCHECK_OK)
+		aclcheck_error(permission, OBJECT_FUNCTION, get_func_name(scan->call->funcid));
+	InvokeFunctionExecuteHook(scan->call->funcid);
+
+	scan->fcinfo = scan_call_info(scan->call);
+	foreach (cell, scan->call->args)
+	{
+		const Const *constant = IsA(lfirst(cell), Const) ? lfirst(cell) : NULL;
+
+		scan->fcinfo->args[foreach_current_index(cell)] =
+			constant != NULL ? (NullableDatum){constant->constvalue, constant->constisnull}
+							 : (NullableDatum){0, true};
+		scan->arguments = lappend(
+			scan->arguments, constant != NULL ? NULL : ExecInitExpr(lfirst(cell), &node->ss.ps));
+	}
+	for_each_from (cell, plan->custom_exprs, 1)
+		scan->bounds = lappend(scan->bounds, ExecInitExpr(lfirst(cell), &node->ss.ps));
+	prepare_columns(scan);
+	if (flags & EXEC_FLAG_BACKWARD)
+	{
+		scan->passed = tuplestore_begin_heap(true, false, work_mem);
+		scan->passed_row = MakeSingleTupleTableSlot(scan->columns, &TTSOpsMinimalTuple);
+	}
+	else if (plan->scan.plan.targetlist == NIL && plan->scan.plan.qual == NIL &&
+			 node->ss.ps.ps_ResultTupleSlot != NULL)
+		node->ss.ps.ExecProcNode = next_blank_row;
+}
+
+static void
+end_scan(CustomScanState *node)
+{
+	GraphScan *scan = (GraphScan *) node;
+
+	close_source(scan);
+	if (scan->passed == NULL)
+		return;
+	ExecDropSingleTupleTableSlot(scan->passed_row);
+	tuplestore_end(scan->passed);
+}
+
+static void
+restart_scan(CustomScanState *node)
+{
+	GraphScan *scan = (GraphScan *) node;
+	EPQState *recheck = node->ss.ps.state->es_epq_active;
+
+	/* A cursor that is rewound gives the rows that it gave before. */
+	if (scan->passed != NULL && node->ss.ps.chgParam == NULL)
+	{
+		tuplestore_rescan(scan->passed);
+		return;
+	}
+	if (scan->passed != NULL)
+		tuplestore_clear(scan->passed);
+	scan->is_started = scan->is_done = false;
+	if (recheck != NULL)
+		recheck->relsubs_done[bms_next_member(plan_of(scan)->custom_relids, -1) - 1] = false;
+}
+
+static Size
+size_shared_state(CustomScanState *node, ParallelContext *parallel)
+{
+	return sizeof(pg_atomic_uint32);
+}
+
+static void
+attach_shared_state(CustomScanState *node, shm_toc *table, void *shared)
+{
+	((GraphScan *) node)->claimed = shared;
+}
+
+static void
+reset_shared_state(CustomScanState *node, ParallelContext *parallel, void *shared)
+{
+	pg_atomic_init_u32(shared, 0);
+	attach_shared_state(node, NULL, shared);
+}
+
+static void
+detach_shared_state(CustomScanState *node)
+{
+	GraphScan *scan = (GraphScan *) node;
+
+	scan->is_done |= scan->claimed != NULL;
+	scan->claimed = NULL;
+}
+
+typedef struct Description
+{
+	GraphScan *scan;
+	bool with_counts;
+	List *lines; /* in the database's encoding */
+} Description;
+
+static void
+describe_query(void *argument)
+{
+	Description *description = argument;
+	GraphScan *scan = description->scan;
+	List *lines = NIL;
+	const OpenQuery *query;
+	ListCell *cell;
+
+	/* Arguments that have to be computed are known only once the scan has run. */
+	if (scan->source == NULL && scan->methods->start != NULL)
+	{
+		foreach (cell, scan->arguments)
+			if (lfirst(cell) != NULL)
+				return;
+		open_source(scan);
+	}
+	if (scan->source == NULL || scan->source->query.plan == NULL)
+		return;
+	MemoryContextSwitchTo(scan->source->context);
+	query = &scan->source->query;
+	foreach (cell, query->answer != NULL
+					   ? query->answer->methods->explain(query->answer, description->with_counts)
+					   : explain_plan(query->engine, query->plan, description->with_counts))
+		lines = lappend(lines, unconstify(char *, string_to_server(lfirst(cell))));
+	description->lines = lines;
+}
+
+/*
+ * EXPLAIN of a function scan cannot fail for a wrong query, so neither does this.
+ * auto_explain comes here as the statement ends, when no snapshot is active.
+ */
+static void
+explain_query(GraphScan *scan, ExplainState *explain)
+{
+	Description description = {scan, explain->analyze};
+	List *lines;
+	ListCell *cell;
+
+	if (!attempt_is_possible())
+		return;
+	PushActiveSnapshot(scan->base.ss.ps.state->es_snapshot);
+	(void) attempt(describe_query, &description);
+	PopActiveSnapshot();
+	lines = description.lines;
+	if (lines == NIL)
+		return;
+
+	if (explain->format != EXPLAIN_FORMAT_TEXT)
+		ExplainPropertyList("Graph Plan", lines, explain);
+	foreach (cell, explain->format == EXPLAIN_FORMAT_TEXT ? lines : NIL)
+	{
+		appendStringInfoSpaces(explain->str, explain->indent * 2);
+		appendStringInfo(explain->str, "%s%s\n", cell == list_head(lines) ? "Graph Plan: " : "",
+						 (char *) lfirst(cell));
+	}
+}
+
+static void
+explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
+{
+	GraphScan *scan = (GraphScan *) node;
+	List *columns = list_nth(plan_of(scan)->custom_private, PRIVATE_BOUNDS);
+	List *context = set_deparse_context_plan(explain->deparse_cxt, node->ss.ps.plan, ancestors);
+
+	ExplainPropertyText("Function Call",
+						deparse_expression((Node *) scan->call, context, true, false), explain);
+	for (int i = 0; i < list_length(columns); i++)
+		ExplainPropertyText(
+			psprintf("Bound %s",
+					 NameStr(TupleDescAttr(scan->columns, list_nth_int(columns, i))->attname)),
+			deparse_expression(list_nth(plan_of(scan)->custom_exprs, i + 1), context, true, false),
+			explain);
+	if (explain->verbose)
+		explain_query(scan, explain);
+}
+
+static const CustomExecMethods exec_methods = {
+	.CustomName = "graphq",
+	.BeginCustomScan = begin_scan,
+	.ExecCustomScan = next_row,
+	.EndCustomScan = end_scan,
+	.ReScanCustomScan = restart_scan,
+	.EstimateDSMCustomScan = size_shared_state,
+	.InitializeDSMCustomScan = reset_shared_state,
+	.ReInitializeDSMCustomScan = reset_shared_state,
+	.InitializeWorkerCustomScan = attach_shared_state,
+	.ShutdownCustomScan = detach_shared_state,
+	.ExplainCustomScan = explain_scan,
+};
+
+static Node *
+create_scan(CustomScan *plan)
+{
+	CustomScanState *node = (CustomScanState *) newNode(sizeof(GraphScan), T_CustomScanState);
+
+	node->methods = &exec_methods;
+	return (Node *) node;
+}
+
+const CustomScanMethods scan_methods = {"graphq", create_scan};

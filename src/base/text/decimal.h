@@ -1,0 +1,21 @@
+/*
+ * decimal.h
+ *		The one spelling of a decimal number.
+ *
+ * A number that serves as a key stands for its text, so 42, 42.0 and 4.2e1
+ * must all come to the same bytes.
+ */
+#ifndef GRAPHQ_DECIMAL_H
+#define GRAPHQ_DECIMAL_H
+
+#include "base/text/text.h"
+
+/*
+ * Returns a new string with no exponent, no plus sign, no needless zero and no
+ * minus before zero. A number that numeric cannot hold is an error, and so is
+ * anything but [sign] digits [. digits] [e [sign] digits], where the digits on
+ * one side of the point may be missing.
+ */
+extern char *decimal_canonical(Text number);
+
+#endif

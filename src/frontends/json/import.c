@@ -1,0 +1,469 @@
+/*
+ * import.c
+ *		Adds a JSON document's vertices and edges to a graph.
+ *
+ * A first pass names every row and infers the fields that are not declared, and
+ * a second puts the rows.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "base/text/textmap.h"
+#include "base/values/key.h"
+#include "frontends/json/json.h"
+#include "frontends/traversal/named.h"
+#include "write/batch.h"
+#include "write/define.h"
+
+/* A type or relation that the document fills */
+typedef struct Target
+{
+	Entity *entity;
+	int declared;	  /* the fields from here on are inferred */
+	NodeTable *nodes; /* that a type had before, or NULL */
+	TextMap *rows;	  /* a type's ids, or a relation's edges that have fields */
+	int64 last_id;	  /* that was assigned */
+} Target;
+
+typedef struct Item
+{
+	Target *target;
+	RowKey key;
+	JsonbValue json;
+	int number; /* in its array, from 1 */
+} Item;
+
+typedef struct Import
+{
+	Commit *commit;
+	bool has_schema; /* so it is an export, whose field names are escaped */
+	TextMap *by_name;
+	List *targets;
+	VECTOR(Item) items;
+	bool has_redefined;
+
+	/* For errors */
+	const char *array;
+	int number;
+} Import;
+
+#define report_bad_document(...)                                                                   \
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg(__VA_ARGS__))
+
+/* NULL if the member is absent or null */
+static const char *
+name_member(const JsonbValue *object, const char *member)
+{
+	JsonbValue *json = json_member(object, member);
+	Text name;
+
+	if (json == NULL || json->type == jbvNull)
+		return NULL;
+	if (!key_from_json(json, &name))
+		report_bad_document("\"%s\" must be a string or a number", member);
+	return pnstrdup(name.data, name.length);
+}
+
+static const char *
+required_member(const JsonbValue *object, const char *member)
+{
+	const char *name = name_member(object, member);
+
+	if (name == NULL)
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("\"%s\" is missing", member));
+	return name;
+}
+
+/* The graph's entity of that name, or a new one. NULL if there is none and none is to be made. */
+static Target *
+find_target(Import *import, const char *name, EntityKind kind, bool makes)
+{
+	Target *target = (Target *) DatumGetPointer(textmap_get(import->by_name, text_of(name)));
+	const Entity *existing =
+		target != NULL ? target->entity : schema_exact(import->commit->base->schema, name);
+
+	if (existing != NULL && existing->kind != kind)
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+				errmsg("\"%s\" is a %s, and cannot be a %s too", for_message(name),
+					   entity_kind_name(existing->kind), entity_kind_name(kind)));
+	if (target != NULL || (existing == NULL && !makes))
+		return target;
+
+	target = palloc0(sizeof(Target));
+	target->entity = existing != NULL ? entity_copy(existing) : entity_create(kind, name);
+	target->declared = target->entity->field_count;
+	target->rows = textmap_new(import->commit->budget);
+	if (existing != NULL && kind == ENTITY_TYPE)
+		target->nodes = nodes_open(import->commit->base, existing);
+	*textmap_slot(import->by_name, text_of(target->entity->name)) = PointerGetDatum(target);
+	import->targets = lappend(import->targets, target);
+	return target;
+}
+
+static void
+set_ends(Entity *relation, const Target *source, const Target *target)
+{
+	if (relation->source == NULL)
+	{
+		relation->source = source->entity;
+		relation->target = target->entity;
+	}
+	if (strcmp(relation->source->name, source->entity->name) != 0 ||
+		strcmp(relation->target->name, target->entity->name) != 0)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("relation \"%s\" runs from %s to %s, and cannot also run from %s to %s",
+					   for_message(relation->name), for_message(relation->source->name),
+					   for_message(relation->target->name), for_message(source->entity->name),
+					   for_message(target->entity->name)),
+				errhint("Give the edges between each two types a label of their own."));
+}
+
+static void
+declare_entity(Import *import, const JsonbValue *json)
+{
+	const char *kind = required_member(json, "kind");
+	const char *fields = name_member(json, "fields");
+	bool is_type = strcmp(kind, entity_kind_name(ENTITY_TYPE)) == 0;
+	Target *target;
+	ListCell *cell;
+
+	if (!is_type && strcmp(kind, entity_kind_name(ENTITY_RELATION)) != 0)
+		return;
+	target = find_target(import, required_member(json, "name"),
+						 is_type ? ENTITY_TYPE : ENTITY_RELATION, true);
+	if (!is_type)
+		set_ends(target->entity,
+				 find_target(import, required_member(json, "source_type"), ENTITY_TYPE, true),
+				 find_target(import, required_member(json, "target_type"), ENTITY_TYPE, true));
+	foreach (cell, fields != NULL ? field_list_parse(fields) : NIL)
+	{
+		const Field *field = lfirst(cell);
+		int position = entity_exact_field(target->entity, field->name);
+
+		if (position < 0 || target->entity->fields[position].type != field->type)
+			entity_add_field(target->entity, field->name, field->type);
+	}
+	target->declared = target->entity->field_count;
+}
+
+static void
+declare_body(Import *import, const JsonbValue *json)
+{
+	const char *kind = required_member(json, "kind");
+	const char *body;
+
+	if (strcmp(kind, entity_kind_name(ENTITY_TYPE)) == 0 ||
+		strcmp(kind, entity_kind_name(ENTITY_RELATION)) == 0)
+		return;
+	body = required_member(json, "definition");
+	if (strcmp(kind, entity_kind_name(ENTITY_DEFINITION)) == 0)
+		import->has_redefined |= define_query(import->commit, required_member(json, "name"),
+											  query_parse(body, strlen(body)));
+	else if (strcmp(kind, entity_kind_name(ENTITY_STEP)) == 0)
+		define_step(import->commit, required_member(json, "name"), body);
+	else
+		report_bad_document("unknown kind \"%s\"", for_message(kind));
+}
+
+/* The field that a member stands for, or NULL if it says what the row is */
+static const char *
+field_name(const Import *import, const Entity *entity, const JsonbValue *member)
+{
+	const char *name = json_string_copy(member);
+	bool is_for_nodes = strcmp(name, "_id") == 0 || strcmp(name, "_type") == 0;
+
+	if (!looks_reserved(name))
+		return name;
+	if (name[1] == '_')
+		return import->has_schema ? name + 1 : name;
+
+	/* An edge's own id is just a field. A vertex's _in and _out are Dagoba's lists of edges. */
+	return entity->kind == ENTITY_RELATION && is_for_nodes ? name : NULL;
+}
+
+static FieldType
+type_of_json(JsonbValue *json)
+{
+	const char *digits;
+	char *rest;
+
+	if (json->type != jbvNumeric)
+		return json->type == jbvString ? FIELD_TEXT
+			   : json->type == jbvBool ? FIELD_BOOLEAN
+									   : FIELD_JSONB;
+	digits = value_from_json(FIELD_NUMERIC, json).bytes;
+	errno = 0;
+	(void) strtoi64(digits, &rest, 10);
+	return errno == 0 && *rest == '\0' ? FIELD_BIGINT : FIELD_NUMERIC;
+}
+
+/* Returns whether the row has any fields. */
+static bool
+infer_fields(const Import *import, Target *target, const JsonbValue *json)
+{
+	Entity *entity = target->entity;
+	bool has_any = false;
+
+	for (JsonItems member = json_items(json); json_next(&member);)
+	{
+		const char *name = field_name(import, entity, &member.key);
+		FieldType type;
+		Field *field;
+		int position;
+
+		if (name == NULL || member.value.type == jbvNull)
+			continue;
+		has_any = true;
+		type = type_of_json(&member.value);
+		position = entity_exact_field(entity, name);
+		if (position < 0)
+			entity_add_field(entity, name, type);
+		if (position < target->declared || entity->fields[position].type == type)
+			continue;
+		field = &entity->fields[position];
+		field->type = field_types[field->type].family == FAMILY_NUMBER &&
+							  field_types[type].family == FAMILY_NUMBER
+						  ? FIELD_NUMERIC
+						  : FIELD_JSONB;
+	}
+	return has_any;
+}
+
+static bool
+has_vertex(const Target *type, Text id)
+{
+	return textmap_get(type->rows, id) != 0 ||
+		   (type->nodes != NULL && nodes_find(type->nodes, id) != NO_NODE);
+}
+
+static void
+read_vertex(Import *import, const JsonbValue *json)
+{
+	const char *type = name_member(json, "_type");
+	const char *id = name_member(json, "_id");
+	Item item = {find_target(import, type != NULL ? type : "vertex", ENTITY_TYPE, true),
+				 {{0}},
+				 *json,
+				 import->number};
+
+	if (id != NULL)
+	{
+		item.key.source = text_of(id);
+		if ((*textmap_slot(item.target->rows, item.key.source))++ > 0)
+			report_bad_document("%s is given more than once",
+								row_for_message(item.target->entity, item.key));
+	}
+	(void) infer_fields(import, item.target, json);
+	vector_push(import->commit->budget, import->items, item);
+}
+
+/* In order, the lowest numbers from 1 that the type does not have */
+static void
+assign_ids(Import *import)
+{
+	for (size_t i = 0; i < import->items.count; i++)
+	{
+		Item *item = &import->items.items[i];
+
+		while (item->key.source.data == NULL)
+		{
+			Text id = text_of(psprintf(INT64_FORMAT, ++item->target->last_id));
+
+			CHECK_FOR_INTERRUPTS();
+			if (has_vertex(item->target, id))
+				continue;
+			item->key.source = id;
+			*textmap_slot(item->target->rows, id) = 1;
+		}
+	}
+}
+
+/* The type of an edge's end: the one that is named, or else the one that has the id */
+static const Target *
+find_end(Import *import, const JsonbValue *json, const char *member, const Entity *usual, Text id)
+{
+	const char *named = name_member(json, member);
+	const Target *found = NULL;
+	ListCell *cell;
+
+	if (named != NULL || usual != NULL)
+		found = find_target(import, named != NULL ? named : usual->name, ENTITY_TYPE, false);
+	if (found != NULL && has_vertex(found, id))
+		return found;
+	found = NULL;
+	foreach (cell, named == NULL ? import->targets : NIL)
+	{
+		const Target *type = lfirst(cell);
+
+		if (type->entity->kind != ENTITY_TYPE || !has_vertex(type, id))
+			continue;
+		if (found != NULL)
+			ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
+					errmsg("vertex \"%s\" is ambiguous: it is in both %s and %s",
+						   text_for_message(id), for_message(found->entity->name),
+						   for_message(type->entity->name)),
+					errhint("Give the edge \"%s\".", member));
+		found = type;
+	}
+	if (found == NULL)
+		report_bad_document("an edge's end, vertex \"%s\", does not exist", text_for_message(id));
+	return found;
+}
+
+static void
+read_edge(Import *import, const JsonbValue *json)
+{
+	const char *label = name_member(json, "_label");
+	Item item = {find_target(import, label != NULL ? label : "edge", ENTITY_RELATION, true),
+				 {text_of(required_member(json, "_out")), text_of(required_member(json, "_in"))},
+				 *json,
+				 import->number};
+	Entity *relation = item.target->entity;
+	const Target *source = find_end(import, json, "_out_type", relation->source, item.key.source);
+
+	set_ends(relation, source,
+			 find_end(import, json, "_in_type", relation->target, item.key.target));
+	if (infer_fields(import, item.target, json))
+	{
+		Datum *earlier = textmap_slot(
+			item.target->rows, text_of(psprintf("%u %s%s", item.key.source.length,
+												item.key.source.data, item.key.target.data)));
+
+		if (*earlier != 0 && compareJsonbContainers((JsonbContainer *) DatumGetPointer(*earlier),
+													json->val.binary.data) != 0)
+			report_conflicting_rows(relation, item.key);
+		*earlier = PointerGetDatum(json->val.binary.data);
+	}
+	vector_push(import->commit->budget, import->items, item);
+}
+
+static void
+read_array(Import *import, const JsonbValue *document, const char *name,
+		   void (*read)(Import *, const JsonbValue *))
+{
+	JsonbValue *array = json_member(document, name);
+
+	import->number = 0;
+	if (array == NULL)
+		return;
+	if (!json_is_array(array))
+		report_bad_document("\"%s\" must be an array", name);
+	import->array = name;
+	for (JsonItems element = json_items(array); json_next(&element);)
+	{
+		if (import->number++ % 64 == 0)
+			budget_require_context(import->commit->budget);
+		if (!json_is_object(&element.value))
+			report_bad_document("\"%s\" must hold only objects", name);
+		read(import, &element.value);
+	}
+	import->number = 0;
+}
+
+static void
+put_item(Import *import, Batch *batch, const Item *item)
+{
+	const Entity *entity = item->target->entity;
+
+	import->array = entity->kind == ENTITY_TYPE ? "V" : "E";
+	import->number = item->number;
+	batch_put(batch, entity, item->key);
+	for (JsonItems member = json_items(&item->json); json_next(&member);)
+	{
+		const char *name = field_name(import, entity, &member.key);
+		int field = name != NULL ? entity_exact_field(entity, name) : -1;
+		Value value;
+
+		if (field < 0)
+			continue;
+		value = value_from_json(entity->fields[field].type, &member.value);
+
+		/* An export leaves SQL's nulls out, so a null in one is JSON's. */
+		if (value.isnull && import->has_schema && entity->fields[field].type == FIELD_JSONB)
+			value = text_value(text_of("null"));
+		batch_set_field(batch, field, value);
+	}
+}
+
+/* Most imports into a graph that has rows need no new schema. */
+static void
+install_schema(Import *import)
+{
+	Commit *commit = import->commit;
+	bool is_new = false;
+	ListCell *cell;
+
+	foreach (cell, import->targets)
+	{
+		const Entity *entity = ((Target *) lfirst(cell))->entity;
+
+		is_new |= !entities_are_alike(schema_exact(commit->base->schema, entity->name), entity);
+	}
+	if (!is_new)
+		return;
+	foreach (cell, import->targets)
+		commit_stage_entity(commit, ((Target *) lfirst(cell))->entity);
+	commit_install_staged(commit);
+}
+
+static void
+put_items(Import *import)
+{
+	MemoryContext per_item =
+		AllocSetContextCreate(CurrentMemoryContext, "graphq item", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext outer;
+	Batch *batch;
+
+	install_schema(import);
+	batch = batch_begin(import->commit);
+	outer = MemoryContextSwitchTo(per_item);
+	for (size_t i = 0; i < import->items.count; i++)
+	{
+		put_item(import, batch, &import->items.items[i]);
+		MemoryContextReset(per_item);
+	}
+	MemoryContextSwitchTo(outer);
+	import->number = 0;
+	batch_finish(batch);
+}
+
+static void
+describe_position(void *argument)
+{
+	const Import *import = argument;
+
+	if (import->number > 0)
+		errcontext("element %d of \"%s\"", import->number, import->array);
+}
+
+void
+json_import(Commit *commit, Jsonb *document)
+{
+	const Schema *schema = commit->base->schema;
+	JsonbValue root = json_root(document);
+	Import import = {commit, .by_name = textmap_new(commit->budget)};
+	ErrorContextCallback context = {error_context_stack, describe_position, &import};
+
+	if (!json_is_object(&root) ||
+		(json_member(&root, "V") == NULL && json_member(&root, "E") == NULL))
+		report_bad_document("the document must be an object with \"V\" and \"E\"");
+	import.has_schema = json_member(&root, "schema") != NULL;
+
+	/* An edge may lead to a vertex that the graph has already. */
+	for (int i = 0; i < schema->count; i++)
+		if (schema->entities[i].kind == ENTITY_TYPE)
+			(void) find_target(&import, schema->entities[i].name, ENTITY_TYPE, false);
+	error_context_stack = &context;
+	read_array(&import, &root, "schema", declare_entity);
+	read_array(&import, &root, "V", read_vertex);
+	assign_ids(&import);
+	read_array(&import, &root, "E", read_edge);
+	put_items(&import);
+	read_array(&import, &root, "schema", declare_body);
+	if (import.has_redefined)
+		recheck_steps(commit->view);
+	error_context_stack = context.previous;
+}

@@ -1,0 +1,332 @@
+/*
+ * hops.c
+ *		The steps that move along edges: out, in, both and follow, alone or fused into a run.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "algebra/plan/bind.h"
+#include "algebra/retrievers/retriever.h"
+#include "frontends/traversal/steps.h"
+#include "write/define.h"
+
+/* A fused run takes one node at first, and twice as many each time, up to this many. */
+#define LARGEST_SET 1024
+
+/*
+ * Its nodes come in no order, so each row is a wait for memory. So many
+ * are asked for before any is read, which lets the waits overlap.
+ */
+#define ROWS_AHEAD 64
+
+/* One relation in one direction, or a query */
+typedef struct Way
+{
+	GraphPlan *plan;
+	Retriever *retriever; /* opened when it is first taken */
+	Contents *to;
+	Filter *filter; /* on the edges, or NULL */
+} Way;
+
+typedef struct Hop
+{
+	List *ways; /* for each type, a list of Way */
+
+	/* For a hop by itself: where it is with the held traveller */
+	List *ways_here;
+	int next_way;
+	NodeIterator targets;
+
+	/* In a fused run: the nodes that it has found and not yet handed on */
+	Seen seen;
+	VECTOR(Place) found;
+	size_t next_found;
+	int set_size;
+
+	/* Of the last in a run: the keys of some of those */
+	Text *keys;
+	size_t first_key;
+	size_t key_count;
+} Hop;
+
+typedef struct FetchedRow
+{
+	Way *way;
+	NodeId from;
+	NodeSet targets;
+} FetchedRow;
+
+static void
+add_way(const Step *step, Hop *hop, GraphPlan *plan, Filter *filter)
+{
+	Way *way = palloc(sizeof(Way));
+	void **ways = per_entity(&hop->ways, plan->source);
+
+	*way = (Way){plan, NULL, traversal_type(step->traversal, plan->target), filter};
+	*ways = lappend(*ways, way);
+}
+
+static const Entity *
+find_relation(const Step *step, const StepCall *call, const Argument *label)
+{
+	StepScope *scope = &step->traversal->scope;
+	const Entity *relation = schema_match(scope->schema, label->value.text);
+	Nearest nearest = nearest_to(label->value.text);
+
+	if (relation != NULL && relation->kind == ENTITY_RELATION)
+	{
+		scope_note_use(scope, call, relation);
+		return relation;
+	}
+	for (int i = 0; i < scope->schema->count; i++)
+		if (scope->schema->entities[i].kind == ENTITY_RELATION)
+			nearest_offer(&nearest, scope->schema->entities[i].name);
+	call_unknown(call, label->where, "edge label", &nearest);
+}
+
+/* Those that a call's labels name, or all if it has none. Also finds its object, if it has one. */
+static List *
+list_relations(const Step *step, const StepCall *call, const Argument **object)
+{
+	const Schema *schema = step->traversal->scope.schema;
+	StepCall labels = *call;
+	List *relations = NIL;
+	ListCell *cell;
+
+	if (list_length(call->arguments) == 1 &&
+		((Argument *) linitial(call->arguments))->kind == ARGUMENT_OBJECT)
+	{
+		*object = linitial(call->arguments);
+		labels.arguments = NIL;
+		foreach (cell, (*object)->items)
+			if (strcmp(((Argument *) lfirst(cell))->name, "_label") == 0)
+				labels.arguments = list_make1(lfirst(cell));
+	}
+	foreach (cell, call_values(&labels))
+		relations = list_append_unique_ptr(
+			relations, unconstify(Entity *, find_relation(step, call, lfirst(cell))));
+	for (int i = 0; labels.arguments == NIL && i < schema->count; i++)
+		if (schema->entities[i].kind == ENTITY_RELATION)
+			relations = lappend(relations, &schema->entities[i]);
+	return relations;
+}
+
+static void
+prepare_edges(const Step *step, const StepCall *call, Hop *hop, bool backward)
+{
+	Engine *engine = step->traversal->engine;
+	const Argument *object = NULL;
+	ListCell *cell;
+
+	foreach (cell, list_relations(step, call, &object))
+		add_way(step, hop,
+				plan_make(engine->planner,
+						  (GraphPlan){PLAN_EDGES, .entity = lfirst(cell), .backward = backward}),
+				object != NULL
+					? step_filter(step, object, contents_open(engine->view, lfirst(cell)), "_label")
+					: NULL);
+}
+
+static void
+prepare_query(const Step *step, const StepCall *call, Hop *hop)
+{
+	StepScope *scope = &step->traversal->scope;
+	const Argument *text = list_length(call->arguments) == 1 ? linitial(call->arguments) : NULL;
+	GraphQuery *query;
+
+	if (text == NULL || text->value.kind != LITERAL_STRING)
+		call_error(call, call->where, "one query, in a string");
+	query = query_parse(text->value.text, strlen(text->value.text));
+	add_way(step, hop,
+			bind_query(step->traversal->engine->planner, query, scope->variables, EXPECT_HOP),
+			NULL);
+	if (call->lexer == scope->own_text)
+		scope->uses = add_query_names(scope->uses, query);
+}
+
+static Hop *
+prepare_hop(const Step *step, const StepCall *call)
+{
+	Hop *hop = palloc0(sizeof(Hop));
+
+	hop->set_size = 1;
+	if (call_is(call, "follow"))
+		prepare_query(step, call, hop);
+	if (call_is(call, "out") || call_is(call, "both"))
+		prepare_edges(step, call, hop, false);
+	if (call_is(call, "in") || call_is(call, "both"))
+		prepare_edges(step, call, hop, true);
+	return hop;
+}
+
+static inline NodeSet
+way_targets(Engine *engine, Way *way, NodeId node)
+{
+	if (way->retriever == NULL)
+		way->retriever = retriever_of(engine, way->plan);
+	return retriever_row(way->retriever, node, false);
+}
+
+static inline bool
+way_allows(const Way *way, NodeId from, NodeId to)
+{
+	return way->filter == NULL ||
+		   filter_passes(way->filter,
+						 way->plan->backward ? edge_row(to, from) : edge_row(from, to));
+}
+
+void
+open_hop(Step *step)
+{
+	step->state = prepare_hop(step, step->call);
+}
+
+Verdict
+run_hop(Step *step, const Traveller *in, Traveller *out)
+{
+	Hop *hop = step->state;
+
+	if (in != NULL)
+	{
+		step->held = *in;
+		hop->ways_here = *per_entity(&hop->ways, in->place.type->entity);
+		hop->next_way = 0;
+	}
+	for (;;)
+	{
+		while (nodeset_next(&hop->targets))
+		{
+			const Way *way = list_nth(hop->ways_here, hop->next_way - 1);
+
+			if (way_allows(way, step->held.place.node, hop->targets.node))
+				return step_move(step, (Place){way->to, hop->targets.node}, out);
+		}
+		nodeset_replace(&hop->targets.set, EMPTY_SET);
+		if (hop->next_way == list_length(hop->ways_here))
+			return STEP_PULL;
+		hop->targets = nodeset_iterate(way_targets(step->traversal->engine,
+												   list_nth(hop->ways_here, hop->next_way++),
+												   step->held.place.node));
+	}
+}
+
+/* The state is a list of Hop. The first only holds the node that the run starts from. */
+void
+open_fused_hops(Step *step)
+{
+	ListCell *cell;
+
+	step->state = list_make1(palloc0(sizeof(Hop)));
+	foreach (cell, step->call->hops)
+		step->state = lappend(step->state, prepare_hop(step, lfirst(cell)));
+}
+
+static void
+add_new_targets(Engine *engine, Hop *hop, const FetchedRow *rows, int count)
+{
+	for (const FetchedRow *row = rows; row < rows + count; row++)
+	{
+		NodeMarks *seen = seen_marks(&hop->seen, row->way->to);
+
+		nodeset_foreach (each, row->targets)
+			if (way_allows(row->way, row->from, each.node) && marks_add(seen, each.node))
+				vector_push(engine->budget, hop->found, ((Place){row->way->to, each.node}));
+		nodeset_release(row->targets);
+	}
+}
+
+/* Moves the next set of one hop's nodes across the following hop, whose own are used up. */
+static void
+move_set(Engine *engine, Hop *from, Hop *hop)
+{
+	size_t end = Min(from->next_found + hop->set_size, from->found.count);
+	FetchedRow rows[ROWS_AHEAD];
+	int count = 0;
+	ListCell *cell;
+
+	hop->found.count = hop->next_found = hop->key_count = 0;
+	hop->set_size = Min(hop->set_size * 2, LARGEST_SET);
+	for (; from->next_found < end; from->next_found++)
+	{
+		Place place = from->found.items[from->next_found];
+
+		foreach (cell, (List *) *per_entity(&hop->ways, place.type->entity))
+		{
+			NodeSet targets = way_targets(engine, lfirst(cell), place.node);
+
+			__builtin_prefetch(targets.nodes);
+			rows[count++] = (FetchedRow){lfirst(cell), place.node, targets};
+
+			/* A row that was computed is in the cache, and takes memory. */
+			if (count == ROWS_AHEAD || targets.words != BORROWED_ARRAY)
+			{
+				add_new_targets(engine, hop, rows, count);
+				count = 0;
+			}
+		}
+	}
+	add_new_targets(engine, hop, rows, count);
+}
+
+Verdict
+run_fused_hops(Step *step, const Traveller *in, Traveller *out)
+{
+	List *hops = step->state;
+	int last = list_length(hops) - 1;
+
+	if (in != NULL)
+	{
+		Hop *start = linitial(hops);
+
+		step->held = *in;
+		start->found.count = start->next_found = 0;
+		vector_push(step->traversal->budget, start->found, in->place);
+	}
+	for (int at = last; at >= 0;)
+	{
+		Hop *hop = list_nth(hops, at);
+
+		if (hop->next_found == hop->found.count)
+			at--;
+		else if (at == last)
+			return step_move(step, hop->found.items[hop->next_found++], out);
+		else
+			move_set(step->traversal->engine, hop, list_nth(hops, ++at));
+	}
+	return STEP_PULL;
+}
+
+/* Passes over the travellers that a fused run has ready, and says how many they were. */
+uint64
+skip_fused_hops(Step *step)
+{
+	Hop *last = llast(step->state);
+	uint64 ready = last->found.count - last->next_found;
+
+	last->next_found = last->found.count;
+	return ready;
+}
+
+/* The key of the traveller that a fused run has just handed on */
+Text
+fused_hops_key(Step *step)
+{
+	Hop *last = llast(step->state);
+	size_t current = last->next_found - 1;
+	const Place *places = &last->found.items[current];
+	NodeId nodes[MAX_KEYS_AT_ONCE];
+
+	if (current - last->first_key < last->key_count)
+		return last->keys[current - last->first_key];
+	if (last->keys == NULL)
+		last->keys = budget_alloc(step->traversal->budget, MAX_KEYS_AT_ONCE * sizeof(Text));
+	last->first_key = current;
+	for (last->key_count = 0;
+		 last->key_count < Min(last->found.count - current, MAX_KEYS_AT_ONCE) &&
+		 places[last->key_count].type == places->type;
+		 last->key_count++)
+		nodes[last->key_count] = places[last->key_count].node;
+	nodes_keys(places->type->source, nodes, (int) last->key_count, last->keys);
+	return last->keys[0];
+}

@@ -1,0 +1,175 @@
+/*
+ * kernel.c
+ *		Sets up a traversal's steps, and pulls travellers through them one at a time.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "frontends/traversal/steps.h"
+
+/* The slot of an entity in a list of PerEntity, which is added if need be */
+void **
+per_entity(List **list, const Entity *entity)
+{
+	PerEntity *entry;
+	ListCell *cell;
+
+	foreach (cell, *list)
+		if (((PerEntity *) lfirst(cell))->entity == entity)
+			return &((PerEntity *) lfirst(cell))->item;
+	entry = palloc(sizeof(PerEntity));
+	*entry = (PerEntity){entity, NULL};
+	*list = lappend(*list, entry);
+	return &entry->item;
+}
+
+Contents *
+traversal_type(Traversal *traversal, const Entity *type)
+{
+	void **contents = per_entity(&traversal->types, type);
+
+	if (*contents == NULL)
+		*contents = contents_open(traversal->engine->view, type);
+	return *contents;
+}
+
+NodeMarks *
+seen_marks(Seen *seen, const Contents *type)
+{
+	void **marks = per_entity(&seen->marks, type->entity);
+
+	if (*marks == NULL)
+	{
+		*marks = palloc(sizeof(NodeMarks));
+		*(NodeMarks *) *marks = marks_create(type->view->budget, type->source->universe);
+	}
+	return *marks;
+}
+
+void
+seen_clear(Seen *seen)
+{
+	ListCell *cell;
+
+	foreach (cell, seen->marks)
+		nodemap_clear(&((NodeMarks *) ((PerEntity *) lfirst(cell))->item)->words);
+}
+
+/* A jump lands on the next step that closes its group. */
+static void
+find_partner(Step *step)
+{
+	const char *closer = call_is(step->call, "@jump") ? "@land" : "@again";
+
+	for (step->partner = step + 1;
+		 step->partner->call->group != step->call->group || !call_is(step->partner->call, closer);
+		 step->partner++)
+		step->partner->is_jumped_over = true;
+}
+
+static Traversal *
+build(Planner *planner, StepScope scope, List *calls)
+{
+	Traversal *traversal = palloc0(sizeof(Traversal));
+	ListCell *cell;
+
+	traversal->engine = engine_create(planner);
+	traversal->budget = planner->view->budget;
+	traversal->scope = scope;
+	traversal->scope.own_text = ((StepCall *) linitial(calls))->lexer;
+	calls = calls_transform(&traversal->scope, calls);
+	traversal->step_count = list_length(calls);
+	traversal->steps = palloc0(list_length(calls) * sizeof(Step));
+	foreach (cell, calls)
+	{
+		const StepCall *call = lfirst(cell);
+
+		if (call_is(call, "v") && (foreach_current_index(cell) > 0 || scope.expanding != NIL))
+			call_error(call, call->where, "v() only at the start of a traversal");
+		traversal->steps[foreach_current_index(cell)] =
+			(Step){step_kind(call->name), traversal, call};
+		traversal->keeps_paths |= call_is(call, "path");
+	}
+	for (Step *step = traversal->steps; step < traversal->steps + traversal->step_count; step++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (call_is(step->call, "@jump") || call_is(step->call, "@report"))
+			find_partner(step);
+		if (step->kind->open != NULL)
+		{
+			step->kind->open(step);
+			budget_require_context(traversal->budget);
+		}
+		else if (step->call->arguments != NIL)
+			call_error(step->call, ((Argument *) linitial(step->call->arguments))->where,
+					   "no arguments");
+	}
+	return traversal;
+}
+
+/* It lives in the current context, which must be current whenever it runs. */
+Traversal *
+traversal_open(Planner *planner, const char *text, const JsonbValue *variables)
+{
+	List *calls = calls_parse(text, variables);
+
+	if (!call_is(linitial(calls), "v"))
+		call_error(linitial(calls), ((StepCall *) linitial(calls))->where, "v() to start from");
+	return build(planner,
+				 (StepScope){planner->view, planner->view->schema, variables, planner->rewrites},
+				 calls);
+}
+
+/* Checks a run of steps that is about to get a name, and returns the names that it uses. */
+List *
+traversal_check_step(Planner *planner, const char *name, const char *text)
+{
+	StepScope scope = {planner->view, planner->view->schema,
+					   .expanding = list_make1(unconstify(char *, name))};
+
+	if (step_kind(name) != NULL || is_adverb(name))
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT), errmsg("step \"%s\" is built in", name));
+	return build(planner, scope, calls_parse(text, NULL))->scope.uses;
+}
+
+/* Moves `current` to the next traveller that comes out of the last step. */
+bool
+traversal_next(Traversal *traversal)
+{
+	Step *steps = traversal->steps;
+	Traveller *traveller = &traversal->current;
+	Traveller in;
+	bool has_input = false;
+
+	for (int at = traversal->step_count - 1; at >= traversal->floor;)
+	{
+		Step *step = &steps[at];
+		Verdict verdict = step->kind->run(step, has_input ? &in : NULL, traveller);
+
+		CHECK_FOR_INTERRUPTS();
+		has_input = verdict == STEP_EMIT || verdict == STEP_JUMP;
+		if (verdict == STEP_DONE && !step->is_jumped_over)
+			traversal->floor = at + 1;
+		at = verdict == STEP_EMIT	? at + 1
+			 : verdict == STEP_JUMP ? (int) (step->partner - steps) + 1
+									: at - 1;
+		if (at == traversal->step_count)
+			return true;
+		if (has_input)
+			in = *traveller;
+	}
+	traversal->floor = traversal->step_count;
+	return false;
+}
+
+/* The current traveller's, as jsonb */
+Datum
+traversal_value(const Traversal *traversal)
+{
+	const Traveller *traveller = &traversal->current;
+
+	if (traveller->valuer != NULL)
+		return traveller->valuer->kind->value(traveller->valuer, traveller);
+	return contents_fields(traveller->place.type, traveller->place.node);
+}

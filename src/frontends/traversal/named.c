@@ -1,0 +1,50 @@
+/*
+ * named.c
+ *		Named steps: defining one, and keeping them sound as the definitions they follow change.
+ */
+#include "postgres.h"
+
+#include "frontends/traversal/named.h"
+#include "frontends/traversal/steps.h"
+#include "write/define.h"
+
+void
+define_step(Commit *commit, const char *name, const char *text)
+{
+	(void) define_body(commit, ENTITY_STEP, name, text,
+					   traversal_check_step(planner_create(commit->view), name, text));
+}
+
+static bool
+follows_a_definition(const Schema *schema, const Entity *step)
+{
+	ListCell *cell;
+
+	foreach (cell, step->uses)
+	{
+		const Entity *used = schema_exact(schema, lfirst(cell));
+
+		if (used != NULL && used->kind == ENTITY_DEFINITION)
+			return true;
+	}
+	return false;
+}
+
+/* After a definition was replaced, which may have changed the type of any other */
+void
+recheck_steps(View *view)
+{
+	const Schema *schema = view->schema;
+	ErrorContextCallback context = {error_context_stack, describe_step};
+	Planner *planner = planner_create(view);
+
+	for (const Entity *step = schema->entities; step < schema->entities + schema->count; step++)
+	{
+		if (step->kind != ENTITY_STEP || !follows_a_definition(schema, step))
+			continue;
+		context.arg = unconstify(char *, step->name);
+		error_context_stack = &context;
+		(void) traversal_check_step(planner, step->name, step->body);
+		error_context_stack = context.previous;
+	}
+}

@@ -1,0 +1,106 @@
+/*
+ * table_ref.c
+ *		The type graphq_store.table_ref, by which a binding names a table.
+ *
+ * It holds an OID, so that it follows a rename, and is dumped as a name. pg_dump
+ * makes a materialized view after all the data if its query leans on a primary key.
+ * So a name that is unknown as it is read is kept, and tried again when it is used.
+ */
+#include "postgres.h"
+
+#include "catalog/namespace.h"
+#include "catalog/pg_class.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/varlena.h"
+
+#include "base/compat.h"
+#include "store/catalog/catalog.h"
+#include "store/catalog/table_ref.h"
+
+typedef struct TableRef
+{
+	int32 header;
+	Oid table;
+	char name[FLEXIBLE_ARRAY_MEMBER]; /* empty unless the table is still to be found */
+} TableRef;
+
+char *
+table_name(Oid table)
+{
+	return quote_qualified_identifier(get_namespace_name(get_rel_namespace(table)),
+									  get_rel_name(table));
+}
+
+Oid
+table_ref_find(const char *name)
+{
+	List *parts;
+	Oid schema;
+
+	if (!SplitIdentifierString(pstrdup(name), '.', &parts) || list_length(parts) != 2)
+		return InvalidOid;
+	schema = get_namespace_oid(linitial(parts), true);
+	return OidIsValid(schema) ? get_relname_relid(lsecond(parts), schema) : InvalidOid;
+}
+
+char *
+table_ref_name(Oid table)
+{
+	return get_rel_name(table) != NULL ? table_name(table) : pstrdup("");
+}
+
+static Datum
+make_ref(Oid table, const char *name)
+{
+	size_t size = offsetof(TableRef, name) + strlen(name) + 1;
+	TableRef *ref = palloc(size);
+
+	SET_VARSIZE(ref, size);
+	ref->table = table;
+	memcpy(ref->name, name, strlen(name) + 1);
+	return PointerGetDatum(ref);
+}
+
+Datum
+table_ref_parse(const char *name)
+{
+	Oid table = table_ref_find(name);
+
+	return make_ref(table, OidIsValid(table) ? "" : name);
+}
+
+char *
+table_ref_print(Datum ref)
+{
+	const TableRef *stored = (const TableRef *) PG_DETOAST_DATUM(ref);
+
+	return OidIsValid(stored->table) ? table_ref_name(stored->table) : pstrdup(stored->name);
+}
+
+Datum
+table_ref_make(Oid table)
+{
+	return catalog_is_version_1() ? ObjectIdGetDatum(table) : make_ref(table, "");
+}
+
+/*
+ * Only a materialized view is taken by name. Any other table was left out of the
+ * restore, and whoever makes one of its name later must not get to fill the graph.
+ */
+Oid
+table_ref_resolve(Datum ref, bool *is_by_name)
+{
+	const TableRef *stored;
+	Oid table;
+
+	*is_by_name = false;
+	if (catalog_is_version_1())
+		return DatumGetObjectId(ref);
+	stored = (const TableRef *) PG_DETOAST_DATUM(ref);
+	if (OidIsValid(stored->table))
+		return stored->table;
+	table = table_ref_find(stored->name);
+	*is_by_name = get_rel_relkind(table) == RELKIND_MATVIEW;
+	return *is_by_name ? table : InvalidOid;
+}

@@ -1,0 +1,92 @@
+/*
+ * schema.h
+ *		A view's types, relations, definitions and named steps.
+ */
+#ifndef GRAPHQ_SCHEMA_H
+#define GRAPHQ_SCHEMA_H
+
+#include "store/layers/layer.h"
+#include "store/layers/writer.h"
+
+#define MAX_NAME_BYTES 8192
+#define MAX_FIELDS 1600
+
+/* What a condition calls a node's key */
+#define KEY_FIELD "_key"
+
+/* These numbers are stored. */
+typedef enum EntityKind
+{
+	ENTITY_TYPE = 1,
+	ENTITY_RELATION,
+	ENTITY_DEFINITION,
+	ENTITY_STEP,
+} EntityKind;
+
+#define LAST_ENTITY_KIND ENTITY_STEP
+
+typedef struct Field
+{
+	const char *name;
+	FieldType type;
+	uint16 id; /* names its column in layers */
+} Field;
+
+/*
+ * Layers name an entity by its id, which is never given out twice along a line
+ * of views. Two branches may well give the same id to different entities.
+ */
+typedef struct Entity
+{
+	EntityKind kind;
+	uint32 id;
+	const char *name;
+
+	/* Of a relation */
+	const struct Entity *source;
+	const struct Entity *target;
+
+	/* Of a type or a relation */
+	int field_count;
+	Field *fields;
+	uint32 next_field_id;
+
+	/* Of a definition: its printed query, with every name spelled exactly. Of a step: its text. */
+	const char *body;
+	List *uses; /* the names in that */
+} Entity;
+
+typedef struct Schema
+{
+	int count;
+	Entity *entities; /* by name */
+	Entity **by_id;
+	uint32 next_id;
+} Schema;
+
+static inline bool
+entity_has_rows(const Entity *entity)
+{
+	return entity->kind == ENTITY_TYPE || entity->kind == ENTITY_RELATION;
+}
+
+/* schema_format.c */
+extern const Schema *schema_of_layer(Layer *layer, const Graph *graph);
+extern NewRoot schema_write(Budget *budget, const Graph *graph, List *entities, uint32 next_id);
+
+/* schema.c */
+extern const char *entity_kind_name(EntityKind kind);
+extern const Entity *schema_exact(const Schema *schema, const char *name);
+extern const Entity *schema_by_id(const Schema *schema, uint32 id);
+extern const Entity *schema_match(const Schema *schema, const char *name);
+extern const Entity *schema_require(const Schema *schema, const char *name);
+extern const Entity *schema_require_kind(const Schema *schema, const char *name, EntityKind kind);
+extern const Entity *schema_require_stored(const Schema *schema, const char *name);
+
+extern int entity_exact_field(const Entity *entity, const char *name);
+extern int entity_match_field(const Entity *entity, const char *name);
+extern int entity_require_field(const Entity *entity, const char *name);
+extern bool entities_have_same_ends(const Entity *a, const Entity *b);
+extern bool entities_are_alike(const Entity *a, const Entity *b);
+
+#endif

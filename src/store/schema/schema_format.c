@@ -1,0 +1,217 @@
+/*
+ * schema_format.c
+ *		A schema as the one block of a layer of its own, which many views share.
+ *
+ * The block is a run of uint32 numbers and NUL-terminated strings:
+ *
+ *		next id, count of entities, and for each, in the order of their names:
+ *			kind, id, name, source's id, target's id, body,
+ *			count of names that it uses, and each name, next field id,
+ *			count of fields, and for each: id, type, name
+ *
+ * An id that does not apply is 0, and a body that does not is empty.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+
+#include "store/schema/schema.h"
+
+typedef struct Decoder
+{
+	const Graph *graph;
+	const Layer *layer;
+	const char *at;
+	const char *end;
+} Decoder;
+
+static void
+require(const Decoder *decoder, bool condition)
+{
+	if (!condition)
+		layer_report_damage(decoder->graph, &decoder->layer->id, "its schema is malformed");
+}
+
+static uint32
+read_number(Decoder *decoder, uint32 lowest, uint32 highest)
+{
+	uint32 number;
+
+	require(decoder, decoder->end - decoder->at >= sizeof(number));
+	memcpy(&number, decoder->at, sizeof(number));
+	decoder->at += sizeof(number);
+	require(decoder, number >= lowest && number <= highest);
+	return number;
+}
+
+static const char *
+read_string(Decoder *decoder)
+{
+	Text string = {decoder->at, (uint32) strnlen(decoder->at, decoder->end - decoder->at)};
+
+	require(decoder, string.length < decoder->end - decoder->at && text_is_valid(string));
+	decoder->at += string.length + 1;
+	return string.data;
+}
+
+static void
+read_entity(Decoder *decoder, Entity *entity, uint32 next_id, uint32 *ends)
+{
+	entity->kind = (EntityKind) read_number(decoder, ENTITY_TYPE, LAST_ENTITY_KIND);
+	entity->id = read_number(decoder, 1, next_id - 1);
+	entity->name = read_string(decoder);
+	ends[0] = read_number(decoder, 0, next_id - 1);
+	ends[1] = read_number(decoder, 0, next_id - 1);
+	entity->body = read_string(decoder);
+	for (uint32 count = read_number(decoder, 0, PG_UINT32_MAX); count > 0; count--)
+		entity->uses = lappend(entity->uses, unconstify(char *, read_string(decoder)));
+	entity->next_field_id = read_number(decoder, 0, PG_UINT16_MAX);
+	entity->field_count = (int) read_number(decoder, 0, Min(MAX_FIELDS, entity->next_field_id));
+	entity->fields = palloc(entity->field_count * sizeof(Field));
+	for (int i = 0; i < entity->field_count; i++)
+	{
+		Field *field = &entity->fields[i];
+
+		field->id =
+			(uint16) read_number(decoder, i > 0 ? field[-1].id + 1 : 0, entity->next_field_id - 1);
+		field->type = (FieldType) read_number(decoder, FIELD_TEXT, LAST_FIELD_TYPE);
+		field->name = read_string(decoder);
+	}
+}
+
+static int
+compare_ids(const void *a, const void *b)
+{
+	uint32 left = (*(Entity *const *) a)->id;
+	uint32 right = (*(Entity *const *) b)->id;
+
+	return (left > right) - (left < right);
+}
+
+static const Entity *
+require_type(const Decoder *decoder, const Schema *schema, uint32 id)
+{
+	const Entity *type = schema_by_id(schema, id);
+
+	require(decoder, type != NULL && type->kind == ENTITY_TYPE);
+	return type;
+}
+
+static Schema *
+read_schema(Decoder *decoder)
+{
+	Schema *schema = palloc(sizeof(Schema));
+	uint32(*ends)[2];
+
+	schema->next_id = read_number(decoder, 1, PG_UINT32_MAX);
+	schema->count = (int) read_number(decoder, 0, (decoder->end - decoder->at) / sizeof(uint64));
+	schema->entities = palloc0(schema->count * sizeof(Entity));
+	schema->by_id = palloc(schema->count * sizeof(Entity *));
+	ends = palloc(schema->count * sizeof(*ends));
+	for (int i = 0; i < schema->count; i++)
+	{
+		Entity *entity = schema->by_id[i] = &schema->entities[i];
+
+		read_entity(decoder, entity, schema->next_id, ends[i]);
+		require(decoder, i == 0 || strcmp(entity[-1].name, entity->name) < 0);
+	}
+	require(decoder, decoder->at == decoder->end);
+
+	qsort(schema->by_id, schema->count, sizeof(Entity *), compare_ids);
+	for (int i = 0; i < schema->count; i++)
+	{
+		require(decoder, i == 0 || schema->by_id[i - 1]->id < schema->by_id[i]->id);
+		if (schema->entities[i].kind == ENTITY_RELATION)
+		{
+			schema->entities[i].source = require_type(decoder, schema, ends[i][0]);
+			schema->entities[i].target = require_type(decoder, schema, ends[i][1]);
+		}
+	}
+	pfree(ends);
+	return schema;
+}
+
+/* It lasts as long as the layer is held. */
+const Schema *
+schema_of_layer(Layer *layer, const Graph *graph)
+{
+	const Section *section;
+	Decoder decoder = {graph, layer};
+	MemoryContext context;
+	MemoryContext outer;
+
+	if (layer->schema != NULL)
+		return layer->schema;
+	section = layer_section(layer, 0, BLOCK_SCHEMA, 0);
+	require(&decoder, section != NULL);
+	decoder.at = layer_block(layer, graph, section->blocks);
+	decoder.end = decoder.at + section->blocks->items;
+
+	/* The context becomes the layer's only once no error can leave it half filled. */
+	context = AllocSetContextCreate(CurrentMemoryContext, "graphq schema", ALLOCSET_SMALL_SIZES);
+	outer = MemoryContextSwitchTo(context);
+	layer->schema = read_schema(&decoder);
+	MemoryContextSwitchTo(outer);
+	MemoryContextSetParent(context, GetMemoryChunkContext(layer));
+	layer->schema_context = context;
+	layer->footprint += MemoryContextMemAllocated(context, false);
+	return layer->schema;
+}
+
+static void
+write_number(StringInfo out, uint32 number)
+{
+	appendBinaryStringInfo(out, (const char *) &number, sizeof(number));
+}
+
+static void
+write_string(StringInfo out, const char *string)
+{
+	appendBinaryStringInfo(out, string, (int) strlen(string) + 1);
+}
+
+static int
+compare_names(const ListCell *a, const ListCell *b)
+{
+	return strcmp(((const Entity *) lfirst(a))->name, ((const Entity *) lfirst(b))->name);
+}
+
+/* Sorts the list. */
+NewRoot
+schema_write(Budget *budget, const Graph *graph, List *entities, uint32 next_id)
+{
+	LayerWriter *writer = writer_begin(budget, graph);
+	StringInfoData out;
+	ListCell *cell;
+
+	list_sort(entities, compare_names);
+	initStringInfo(&out);
+	write_number(&out, next_id);
+	write_number(&out, list_length(entities));
+	foreach (cell, entities)
+	{
+		const Entity *entity = lfirst(cell);
+
+		write_number(&out, entity->kind);
+		write_number(&out, entity->id);
+		write_string(&out, entity->name);
+		write_number(&out, entity->source != NULL ? entity->source->id : 0);
+		write_number(&out, entity->target != NULL ? entity->target->id : 0);
+		write_string(&out, entity->body != NULL ? entity->body : "");
+		write_number(&out, list_length(entity->uses));
+		for (int i = 0; i < list_length(entity->uses); i++)
+			write_string(&out, list_nth(entity->uses, i));
+		write_number(&out, entity->next_field_id);
+		write_number(&out, entity->field_count);
+		for (int i = 0; i < entity->field_count; i++)
+		{
+			write_number(&out, entity->fields[i].id);
+			write_number(&out, entity->fields[i].type);
+			write_string(&out, entity->fields[i].name);
+		}
+	}
+	writer_add_block(writer, &(BlockInfo){.kind = BLOCK_SCHEMA, .rows = 1, .items = out.len},
+					 out.data);
+	pfree(out.data);
+	return writer_finish(writer);
+}

@@ -1,0 +1,112 @@
+/*
+ * adjacency.c
+ *		The edges of one relation in a view, by source or by target.
+ */
+#include "postgres.h"
+
+#include "store/layers/cursor.h"
+#include "store/view/adjacency.h"
+
+static void
+attach_section(Adjacency *adjacency, const View *view, int layer, const Section *section,
+			   bool removes)
+{
+	if (section == NULL)
+		return;
+	if (section->last >= adjacency->from_universe || section->limit > adjacency->to_universe ||
+		(removes && (adjacency->run_count == 0 || section->items > adjacency->edges)))
+		layer_report_damage(view->graph, &section->layer->id,
+							"it has edges that its view cannot have");
+	adjacency->runs[adjacency->run_count++] =
+		(EdgeRun){reader_of(section, view->graph), layer, removes};
+	adjacency->edges =
+		removes ? adjacency->edges - section->items : adjacency->edges + section->items;
+	adjacency->has_removals |= removes;
+}
+
+/* It lasts until the view is closed, or it is freed with pfree(). */
+Adjacency *
+adjacency_open(View *view, const Entity *relation, bool backward)
+{
+	BlockKind removed = backward ? BLOCK_REMOVED_IN : BLOCK_REMOVED_OUT;
+	BlockKind added = backward ? BLOCK_ADDED_IN : BLOCK_ADDED_OUT;
+	Adjacency *adjacency = MemoryContextAlloc(
+		view->context, offsetof(Adjacency, runs) + 2 * sizeof(EdgeRun) * view->layer_count);
+
+	memset(adjacency, 0, offsetof(Adjacency, runs));
+	adjacency->budget = view->budget;
+	adjacency->from_universe =
+		nodes_open(view, backward ? relation->target : relation->source)->universe;
+	adjacency->to_universe =
+		nodes_open(view, backward ? relation->source : relation->target)->universe;
+	for (int i = 0; i < view->layer_count; i++)
+	{
+		const Layer *layer = view->layers[i];
+
+		attach_section(adjacency, view, i, layer_section(layer, relation->id, removed, 0), true);
+		attach_section(adjacency, view, i, layer_section(layer, relation->id, added, 0), false);
+	}
+	return adjacency;
+}
+
+NodeSet
+run_search_row(EdgeRun *run, NodeId node)
+{
+	EdgeBlock block;
+	uint32 position;
+
+	if (!reader_find_node(&run->reader, node, &position))
+		return EMPTY_SET;
+	block = edge_block(run->reader.info, run->reader.data);
+	if (block.nodes == NULL)
+	{
+		run->dense_first = (NodeId) run->reader.info->first;
+		run->dense_rows = run->reader.info->rows;
+		run->dense = block;
+	}
+	return edge_block_row(block, position);
+}
+
+/* Copies nothing where only one layer has edges of the node. */
+NodeSet
+adjacency_merged_row(Adjacency *adjacency, NodeId node)
+{
+	NodeSet row = EMPTY_SET;
+
+	for (int i = 0; i < adjacency->run_count; i++)
+	{
+		NodeSet change = run_row(&adjacency->runs[i], node);
+
+		if (change.count > 0)
+			nodeset_replace(&row, adjacency->runs[i].removes
+									  ? nodeset_except(adjacency->budget, row, change)
+									  : nodeset_union(adjacency->budget, row, change));
+	}
+	return row;
+}
+
+bool
+adjacency_contains(Adjacency *adjacency, NodeId from, NodeId to)
+{
+	for (int i = adjacency->run_count - 1; i >= 0; i--)
+		if (nodeset_contains(run_row(&adjacency->runs[i], from), to))
+			return !adjacency->runs[i].removes;
+	return false;
+}
+
+/* The nodes whose edges a layer, or one above it, added or removed. They may be dead. */
+NodeSet
+adjacency_nodes(Adjacency *adjacency, int from_layer)
+{
+	SetBuilder nodes;
+
+	builder_begin(&nodes, adjacency->budget, adjacency->from_universe);
+	for (int i = 0; i < adjacency->run_count; i++)
+	{
+		EdgeRun *run = &adjacency->runs[i];
+
+		if (run->layer >= from_layer)
+			section_list_nodes(run->reader.section, run->reader.graph, &nodes);
+	}
+	return builder_finish(&nodes);
+}

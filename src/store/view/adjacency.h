@@ -1,0 +1,59 @@
+/*
+ * adjacency.h
+ *		The edges of one relation in a view, by source or by target.
+ */
+#ifndef GRAPHQ_ADJACENCY_H
+#define GRAPHQ_ADJACENCY_H
+
+#include "store/view/nodes.h"
+
+/* The edges that one layer added, or removed */
+typedef struct EdgeRun
+{
+	Reader reader;
+	int layer;
+	bool removes;
+
+	/* The dense block that was last read. It has no rows at first. */
+	NodeId dense_first;
+	uint32 dense_rows;
+	EdgeBlock dense;
+} EdgeRun;
+
+typedef struct Adjacency
+{
+	Budget *budget;
+	uint32 from_universe;
+	uint32 to_universe;
+	uint64 edges;
+	bool has_removals;
+	int run_count;
+	EdgeRun runs[FLEXIBLE_ARRAY_MEMBER]; /* the oldest first */
+} Adjacency;
+
+extern Adjacency *adjacency_open(View *view, const Entity *relation, bool backward);
+extern NodeSet adjacency_merged_row(Adjacency *adjacency, NodeId node);
+extern bool adjacency_contains(Adjacency *adjacency, NodeId from, NodeId to);
+extern NodeSet adjacency_nodes(Adjacency *adjacency, int from_layer);
+
+extern NodeSet run_search_row(EdgeRun *run, NodeId node);
+
+/* A node's neighbours in one run, in place */
+static inline NodeSet
+run_row(EdgeRun *run, NodeId node)
+{
+	if (node - run->dense_first < run->dense_rows)
+		return edge_block_row(run->dense, node - run->dense_first);
+	return run_search_row(run, node);
+}
+
+/* A node's neighbours, always as an array */
+static inline NodeSet
+adjacency_row(Adjacency *adjacency, NodeId node)
+{
+	if (adjacency->run_count == 1)
+		return run_row(&adjacency->runs[0], node);
+	return adjacency_merged_row(adjacency, node);
+}
+
+#endif

@@ -1,0 +1,13 @@
+/*
+ * compact.h
+ *		Merges a view's topmost layers into one.
+ */
+#ifndef GRAPHQ_COMPACT_H
+#define GRAPHQ_COMPACT_H
+
+#include "store/view/view.h"
+
+extern int compact_choose(const View *view, int lowest);
+extern NewRoot compact_layers(View *view, int from);
+
+#endif

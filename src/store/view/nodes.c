@@ -1,0 +1,216 @@
+/*
+ * nodes.c
+ *		The nodes of one type in a view: which there are, and their keys.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "store/layers/cursor.h"
+#include "store/view/nodes.h"
+
+static void
+attach_layer(NodeTable *nodes, int position)
+{
+	const Graph *graph = nodes->view->graph;
+	Layer *layer = nodes->view->layers[position];
+	const Section *dead = layer_section(layer, nodes->entity, BLOCK_DEAD, 0);
+	const Section *keys = layer_section(layer, nodes->entity, BLOCK_KEYS, 0);
+
+	if (dead != NULL)
+	{
+		if (dead->last >= nodes->universe || dead->rows > nodes->count)
+			layer_report_damage(graph, &layer->id, "it deletes nodes that do not exist");
+		nodes->dead[nodes->dead_count++] = reader_of(dead, graph);
+		nodes->count -= (uint32) dead->rows;
+	}
+	if (keys != NULL)
+	{
+		const Section *index = layer_section(layer, nodes->entity, BLOCK_KEY_INDEX, 0);
+
+		if (keys->first != nodes->universe || index == NULL || index->first != 0)
+			layer_report_damage(graph, &layer->id, "its keys do not follow those below");
+		nodes->runs[nodes->run_count++] =
+			(KeyRun){position, reader_of(keys, graph), reader_of(index, graph)};
+		nodes->universe += (uint32) keys->rows;
+		nodes->count += (uint32) keys->rows;
+	}
+}
+
+NodeTable *
+nodes_open(View *view, const Entity *type)
+{
+	MemoryContext outer;
+	NodeTable *nodes;
+	ListCell *cell;
+
+	foreach (cell, view->node_tables)
+		if (((NodeTable *) lfirst(cell))->entity == type->id)
+			return lfirst(cell);
+
+	outer = MemoryContextSwitchTo(view->context);
+	nodes = palloc0(sizeof(NodeTable));
+	nodes->view = view;
+	nodes->entity = type->id;
+	nodes->runs = palloc(view->layer_count * sizeof(KeyRun));
+	nodes->dead = palloc(view->layer_count * sizeof(Reader));
+	for (int i = 0; i < view->layer_count; i++)
+		attach_layer(nodes, i);
+	view->node_tables = lappend(view->node_tables, nodes);
+	MemoryContextSwitchTo(outer);
+	return nodes;
+}
+
+/* The universe of a view that had only this many of the layers */
+uint32
+nodes_universe_of_lowest(const NodeTable *nodes, int layers)
+{
+	for (int i = 0; i < nodes->run_count; i++)
+		if (nodes->runs[i].layer >= layers)
+			return (uint32) nodes->runs[i].keys.section->first;
+	return nodes->universe;
+}
+
+static Text
+run_key(KeyRun *run, NodeId node)
+{
+	if (!reader_seek(&run->keys, node))
+		layer_report_damage(run->keys.graph, &run->keys.section->layer->id, "a key is missing");
+	return block_key(run->keys.info, run->keys.data, node - (NodeId) run->keys.info->first);
+}
+
+static NodeId
+run_find(KeyRun *run, Text key, uint64 hash)
+{
+	const Section *keys = run->keys.section;
+	uint64 slot_count = run->index.section->rows;
+	uint32 mask = key_place_mask((uint32) keys->rows);
+	uint32 at = key_home(hash, slot_count);
+
+	for (uint64 probes = 0; probes < slot_count && reader_seek(&run->index, at); probes++)
+	{
+		uint32 slot = ((const uint32 *) run->index.data)[at - run->index.info->first];
+		NodeId node = (NodeId) keys->first + (slot & mask) - 1;
+
+		if (slot == 0)
+			return NO_NODE;
+		if (slot != ERASED_SLOT && slot == key_slot(hash, slot & mask, mask) &&
+			text_equal(run_key(run, node), key))
+			return node;
+		at = at + 1 < slot_count ? at + 1 : 0;
+	}
+	layer_report_damage(run->keys.graph, &keys->layer->id, "its key index has no empty slot");
+}
+
+bool
+nodes_is_dead(NodeTable *nodes, NodeId node)
+{
+	uint32 position;
+
+	for (int i = 0; i < nodes->dead_count; i++)
+		if (reader_find_node(&nodes->dead[i], node, &position))
+			return true;
+	return false;
+}
+
+/* NO_NODE if there is none. A key that was deleted and inserted again has a new number. */
+NodeId
+nodes_find(NodeTable *nodes, Text key)
+{
+	uint64 hash = nodes->run_count > 0 ? key_hash(key) : 0;
+
+	for (int i = nodes->run_count - 1; i >= 0; i--)
+	{
+		NodeId node = run_find(&nodes->runs[i], key, hash);
+
+		if (node != NO_NODE)
+			return nodes_is_dead(nodes, node) ? NO_NODE : node;
+	}
+	return NO_NODE;
+}
+
+/* The nodes that have any of these keys */
+NodeSet
+nodes_find_all(NodeTable *nodes, const Text *keys, int count)
+{
+	SetBuilder found;
+
+	builder_begin(&found, nodes->view->budget, nodes->universe);
+	for (int i = 0; i < count; i++)
+	{
+		NodeId node = nodes_find(nodes, keys[i]);
+
+		CHECK_FOR_INTERRUPTS();
+		if (node != NO_NODE)
+			builder_add(&found, node);
+	}
+	return builder_finish(&found);
+}
+
+/* Makes a node's block the recent one. */
+void
+nodes_turn_to(NodeTable *nodes, NodeId node)
+{
+	KeyRun *run = nodes->runs;
+
+	if (node >= nodes->universe)
+		elog(ERROR, "node %u is outside its type", node);
+	while (run->keys.section->last < node)
+		run++;
+	(void) run_key(run, node);
+	nodes->recent_first = (NodeId) run->keys.info->first;
+	nodes->recent_rows = run->keys.info->rows;
+	nodes->recent_offsets = (const uint32 *) run->keys.data;
+	nodes->recent_bytes = block_key(run->keys.info, run->keys.data, 0).data;
+}
+
+/* For nodes that lie far apart: the waits for memory overlap. */
+void
+nodes_keys(NodeTable *nodes, const NodeId *numbers, int count, Text *keys)
+{
+	const uint32 *offsets[MAX_KEYS_AT_ONCE];
+
+	for (int i = 0; i < count; i++)
+	{
+		if (numbers[i] - nodes->recent_first >= nodes->recent_rows)
+			nodes_turn_to(nodes, numbers[i]);
+		offsets[i] = nodes->recent_offsets + (numbers[i] - nodes->recent_first);
+		keys[i].data = nodes->recent_bytes;
+		__builtin_prefetch(offsets[i]);
+	}
+	for (int i = 0; i < count; i++)
+	{
+		keys[i] = (Text){keys[i].data + offsets[i][0], offsets[i][1] - offsets[i][0]};
+		__builtin_prefetch(keys[i].data);
+	}
+}
+
+/* The nodes that were deleted by a layer or by those above it */
+NodeSet
+nodes_dead(NodeTable *nodes, int from_layer)
+{
+	View *view = nodes->view;
+	SetBuilder dead;
+
+	builder_begin(&dead, view->budget, nodes->universe);
+	for (int i = from_layer; i < view->layer_count; i++)
+	{
+		const Section *section = layer_section(view->layers[i], nodes->entity, BLOCK_DEAD, 0);
+
+		if (section != NULL)
+			section_list_nodes(section, view->graph, &dead);
+	}
+	return builder_finish(&dead);
+}
+
+NodeSet
+nodes_all(NodeTable *nodes)
+{
+	Budget *budget = nodes->view->budget;
+	NodeSet all = nodeset_range(budget, 0, nodes->universe, nodes->universe);
+	NodeSet dead = nodes_dead(nodes, 0);
+
+	nodeset_replace(&all, nodeset_except(budget, all, dead));
+	nodeset_release(dead);
+	return all;
+}

@@ -1,0 +1,168 @@
+/*
+ * lineage.c
+ *		Where a column's values come from, and what they refer to.
+ *
+ * A view has no keys, but the columns that it passes on unchanged have those of
+ * their tables. A column's "origins" are itself and all that it passes on.
+ */
+#include "postgres.h"
+
+#include "access/relation.h"
+#include "parser/parsetree.h"
+#include "rewrite/prs2lock.h"
+#include "utils/lsyscache.h"
+
+#include "tables/source/lineage.h"
+
+static bool
+has_column(List *columns, Oid table, AttrNumber number)
+{
+	ListCell *cell;
+
+	foreach (cell, columns)
+		if (((TableColumn *) lfirst(cell))->table == table &&
+			((TableColumn *) lfirst(cell))->number == number)
+			return true;
+	return false;
+}
+
+static List *
+add_column(List *columns, Oid table, AttrNumber number)
+{
+	TableColumn *column;
+
+	if (number <= 0 || has_column(columns, table, number))
+		return columns;
+	column = palloc(sizeof(TableColumn));
+	*column = (TableColumn){table, number};
+	return lappend(columns, column);
+}
+
+bool
+columns_overlap(List *these, List *those)
+{
+	ListCell *cell;
+
+	foreach (cell, these)
+		if (has_column(those, ((TableColumn *) lfirst(cell))->table,
+					   ((TableColumn *) lfirst(cell))->number))
+			return true;
+	return false;
+}
+
+/* The column itself comes first, and that of a real table last. */
+List *
+column_origins(Oid table, AttrNumber column)
+{
+	List *origins = add_column(NIL, table, column);
+
+	for (int i = 0; i < list_length(origins); i++)
+	{
+		const TableColumn *origin = list_nth(origins, i);
+		Relation view = relation_open(origin->table, AccessShareLock);
+
+		for (int r = 0; view->rd_rules != NULL && r < view->rd_rules->numLocks; r++)
+		{
+			const RewriteRule *rule = view->rd_rules->rules[r];
+			const TargetEntry *entry =
+				rule->event == CMD_SELECT
+					? get_tle_by_resno(((Query *) linitial(rule->actions))->targetList,
+									   origin->number)
+					: NULL;
+
+			if (entry != NULL)
+				origins = add_column(origins, entry->resorigtbl, entry->resorigcol);
+		}
+		relation_close(view, NoLock);
+	}
+	return origins;
+}
+
+static List *
+add_references(List *references, const TableColumn *column)
+{
+	Relation table = relation_open(column->table, AccessShareLock);
+	ListCell *cell;
+
+	foreach (cell, table_foreign_keys(table))
+	{
+		const ForeignKey *key = lfirst(cell);
+
+		if (key->column == column->number)
+			references = add_column(references, key->table, key->referenced);
+	}
+	relation_close(table, AccessShareLock);
+	return references;
+}
+
+/* What the origins' own foreign keys refer to */
+List *
+column_references(List *origins)
+{
+	List *references = NIL;
+	ListCell *cell;
+
+	foreach (cell, origins)
+		references = add_references(references, lfirst(cell));
+	return references;
+}
+
+/* Those of a type's key. NIL for no binding, and for one whose table or key column is gone. */
+List *
+binding_key_origins(const Binding *nodes)
+{
+	Relation table = nodes != NULL ? table_open_if_exists(nodes->source.oid) : NULL;
+	Form_pg_attribute column;
+	List *origins;
+
+	if (table == NULL)
+		return NIL;
+	column = table_column(table, nodes->keys[0].column);
+	origins = column != NULL ? column_origins(nodes->source.oid, column->attnum) : NIL;
+	relation_close(table, NoLock);
+	return origins;
+}
+
+/*
+ * A column may refer to the table of a type by some other column than the key.
+ * Sets where its keys are then found, or that they need no looking up.
+ */
+void
+column_find_lookup(List *origins, List *key_origins, BoundKey *key)
+{
+	List *references = column_references(origins);
+	ListCell *reference_cell;
+	ListCell *key_cell;
+
+	*key = (BoundKey){key->column};
+	if (columns_overlap(origins, key_origins) || columns_overlap(references, key_origins))
+		return;
+	foreach (reference_cell, references)
+		foreach (key_cell, key_origins)
+		{
+			const TableColumn *unique = lfirst(reference_cell);
+			const TableColumn *node_key = lfirst(key_cell);
+
+			if (unique->table != node_key->table)
+				continue;
+			*key = (BoundKey){key->column,
+							  true,
+							  {unique->table, table_name(unique->table)},
+							  get_attname(unique->table, unique->number, false),
+							  get_attname(unique->table, node_key->number, false)};
+			return;
+		}
+}
+
+/* Does a column name a type's nodes: as their key, by a chain of foreign keys, or by a lookup? */
+bool
+column_leads_to(List *origins, List *key_origins)
+{
+	List *reached = list_copy(origins);
+	BoundKey key = {0};
+
+	for (int i = 0; i < list_length(reached); i++)
+		reached = add_references(reached, list_nth(reached, i));
+	column_find_lookup(origins, key_origins, &key);
+	return key.has_lookup || columns_overlap(reached, key_origins);
+}

@@ -1,0 +1,186 @@
+/*
+ * fingerprint.c
+ *		A hash of all that can change a binding's rows without firing its triggers.
+ *
+ * That is its tables' files and partitions, its columns, and the triggers
+ * themselves, which may have been off for a while. A refresh trusts the log only
+ * if the hash is what it was at the last one.
+ *
+ * Triggers and columns are taken as the refresh's snapshot sees them. If two
+ * snapshots see the same version of a trigger's row, then all that was written
+ * between them was written under that trigger, since altering it waits for writers.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "access/relation.h"
+#include "access/xact.h"
+#include "access/xlog.h"
+#include "catalog/pg_enum.h"
+#include "catalog/pg_inherits.h"
+#include "catalog/pg_type.h"
+#include "commands/trigger.h"
+#include "miscadmin.h"
+#include "utils/catcache.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+#include "utils/syscache.h"
+
+#include "base/system_rows.h"
+#include "base/values/cast.h"
+#include "tables/tracking/fingerprint.h"
+#include "tables/tracking/tracking.h"
+
+typedef struct Hasher
+{
+	const Binding *binding;
+	Snapshot snapshot;
+	uint64 hash;
+	bool is_proof; /* the same hash later would prove the log whole */
+	bool log_has_gaps;
+} Hasher;
+
+/* The settings that casts and output functions go by */
+static const char *const format_settings[] = {"TimeZone", "DateStyle", "IntervalStyle",
+											  "extra_float_digits", "bytea_output"};
+
+static void
+mix(Hasher *hasher, uint64 number)
+{
+	hasher->hash =
+		hash_bytes_extended((const unsigned char *) &number, sizeof(number), hasher->hash);
+}
+
+/* One transaction can write a row twice, so its xmin alone does not tell the versions apart. */
+static void
+mix_version(Hasher *hasher, HeapTuple row)
+{
+	TransactionId writer = HeapTupleHeaderGetRawXmin(row->t_data);
+
+	mix(hasher, writer);
+	mix(hasher, (uint64) ItemPointerGetBlockNumber(&row->t_self) << 32 |
+					ItemPointerGetOffsetNumber(&row->t_self));
+
+	/* A snapshot sees its own transaction's row, even if others wrote between the two. */
+	if (IsolationUsesXactSnapshot() &&
+		TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetXmin(row->t_data)))
+		hasher->is_proof = false;
+}
+
+/* A bound table, or one of its partitions or children */
+static void
+mix_table(Hasher *hasher, int role, Oid oid)
+{
+	Relation table = relation_open(oid, NoLock);
+	Coverage coverage = tracking_coverage(hasher->binding, role, table, hasher->snapshot);
+	ListCell *cell;
+
+	mix(hasher, (uint64) oid << 32 | table->rd_rel->relfilenode);
+	foreach (cell, coverage.rows)
+		mix_version(hasher, lfirst(cell));
+	hasher->log_has_gaps |= coverage.lags && AfterTriggerPendingOnRel(oid);
+
+	/* A crash empties an unlogged table. */
+	hasher->is_proof &= coverage.is_whole && table_can_be_tracked(table) &&
+						table->rd_rel->relpersistence == RELPERSISTENCE_PERMANENT;
+
+	/* TRUNCATE keeps a file that its own transaction made, and a partition has no trigger for it.
+	 */
+	if (oid != bound_table(hasher->binding, role)->oid && compat_has_new_file(table))
+		hasher->is_proof = false;
+	relation_close(table, NoLock);
+}
+
+static void
+mix_enum(Hasher *hasher, Oid type)
+{
+	CatCList *labels = SearchSysCacheList1(ENUMTYPOIDNAME, ObjectIdGetDatum(type));
+	uint64 sum = 0;
+
+	for (int i = 0; i < labels->n_members; i++)
+	{
+		Form_pg_enum label = (Form_pg_enum) GETSTRUCT(&labels->members[i]->tuple);
+
+		sum += key_hash(text_of(NameStr(label->enumlabel))) * label->oid;
+	}
+	ReleaseSysCacheList(labels);
+	mix(hasher, sum);
+}
+
+/* The same stored value can come to fill its field differently. */
+static void
+mix_conversion(Hasher *hasher, Oid type, FieldType field)
+{
+	char category;
+	bool is_preferred;
+
+	if (type_is_enum(type))
+		mix_enum(hasher, type);
+	if (column_field_type(type) == field)
+		return;
+	for (int i = 0; i < lengthof(format_settings); i++)
+		mix(hasher, key_hash(text_of(GetConfigOption(format_settings[i], false, false))));
+
+	/* Times go by those settings alone. An array of enums, say, goes by much else. */
+	get_type_category_preferred(type, &category, &is_preferred);
+	if (category != TYPCATEGORY_DATETIME && category != TYPCATEGORY_TIMESPAN &&
+		cast_is_mutable(type, field_types[field].oid))
+		hasher->is_proof = false;
+}
+
+/* A column may have had another name or type for a while, when the triggers passed it over. */
+static void
+mix_columns(Hasher *hasher, int role, Relation table)
+{
+	SystemRows rows =
+		system_rows_begin(AttributeRelationId, AttributeRelidNumIndexId, Anum_pg_attribute_attrelid,
+						  RelationGetRelid(table), hasher->snapshot);
+	Bitmapset *numbers = NULL;
+	ListCell *cell;
+
+	foreach (cell, bound_columns(hasher->binding, role))
+	{
+		Form_pg_attribute column = table_column(table, lfirst(cell));
+
+		numbers = bms_add_member(numbers, column->attnum);
+		mix(hasher, (uint64) column->attnum << 32 | column->atttypid);
+	}
+	while (system_rows_next(&rows))
+	{
+		AttrNumber number = ((Form_pg_attribute) GETSTRUCT(rows.tuple))->attnum;
+
+		if (number > 0 && bms_is_member(number, numbers))
+			mix_version(hasher, rows.tuple);
+	}
+}
+
+Fingerprint
+binding_fingerprint(const Binding *binding, const Entity *entity, List *neighbours,
+					Snapshot snapshot)
+{
+	Hasher hasher = {binding, snapshot, .is_proof = true};
+	ListCell *cell;
+
+	/* A restore into a new cluster can come to the very same OIDs, with other rows. */
+	mix(&hasher, GetSystemIdentifier());
+	mix(&hasher, (uint64) MyDatabaseId << 32 | change_record_file());
+	foreach (cell, neighbours)
+		mix(&hasher, ((const Binding *) lfirst(cell))->id);
+
+	foreach_bound_table (role, binding)
+	{
+		Relation table = bound_table_open(binding, role);
+
+		mix_columns(&hasher, role, table);
+		foreach (cell, role == SOURCE_TABLE ? binding->field_columns : NIL)
+			mix_conversion(
+				&hasher, getBaseType(table_column(table, lfirst(cell))->atttypid),
+				entity->fields[entity_require_field(entity, string_from_server(lfirst(cell)))]
+					.type);
+		foreach (cell, find_all_inheritors(RelationGetRelid(table), AccessShareLock, NULL))
+			mix_table(&hasher, role, lfirst_oid(cell));
+		relation_close(table, NoLock);
+	}
+	return (Fingerprint){hasher.is_proof ? (int64) (hasher.hash | 1) : NO_FINGERPRINT,
+						 hasher.log_has_gaps};
+}

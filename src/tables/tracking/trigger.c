@@ -1,0 +1,329 @@
+/*
+ * trigger.c
+ *		What a tracked table's triggers do: they log the keys that change.
+ *
+ * AFTER triggers fire as their statement ends, in the order of their names, so a
+ * refresh from any other trigger could find rows changed and nothing logged. But a
+ * trigger's WHEN clause runs as each row is written. So the logging is done there,
+ * and the trigger itself fires only where that could not be.
+ *
+ * The clause is given a row's place. Given columns, it would stand in the way of
+ * ALTER TABLE, and given the whole row, it would fetch every TOASTed value.
+ *
+ * This runs in the application's transactions, so it takes no lock on the graph,
+ * asks for no privilege, and where it cannot tell the keys, logs that any may have
+ * changed rather than fail.
+ */
+#include "postgres.h"
+
+#include "access/heapam.h"
+#include "access/relation.h"
+#include "access/xact.h"
+#include "catalog/partition.h"
+#include "catalog/pg_am.h"
+#include "commands/trigger.h"
+#include "storage/bufmgr.h"
+#include "storage/lmgr.h"
+#include "utils/datum.h"
+
+#include "base/values/key.h"
+#include "tables/source/columns.h"
+#include "tables/tables.h"
+
+/* Which of a binding's tables a trigger claims to be on */
+typedef struct Claim
+{
+	int64 graph;
+	int64 binding;
+	int role;
+} Claim;
+
+/* What a trigger works out once for a statement */
+typedef struct Watch
+{
+	Claim claim;
+	Oid table;
+	const Binding *binding; /* NULL if the claim is false */
+	bool is_lost;			/* a column is gone, or cannot be a key */
+	List *columns;			/* the numbers of those that matter */
+	AttrNumber keys[2];		/* 0 where this table does not have that end's key */
+	Oid key_types[2];
+	KeyReader readers[2];
+} Watch;
+
+/* The arguments of the WHEN clause's function */
+enum
+{
+	ARG_GRAPH,
+	ARG_BINDING,
+	ARG_ROLE,
+	ARG_TABLE,
+	ARG_OLD_ROW,
+	ARG_NEW_ROW,
+};
+
+static bool
+has_role(const Binding *binding, int role)
+{
+	return binding != NULL && role >= SOURCE_TABLE && role < binding->key_count;
+}
+
+/* Anyone can make a trigger that calls this function, on a table of their own. */
+static bool
+is_bound_here(const Binding *binding, int role, Relation table)
+{
+	Oid bound;
+
+	if (!has_role(binding, role))
+		return false;
+	bound = bound_table(binding, role)->oid;
+	return bound == RelationGetRelid(table) ||
+		   (table->rd_rel->relispartition &&
+			list_member_oid(get_partition_ancestors(RelationGetRelid(table)), bound));
+}
+
+static void
+watch_key(Watch *watch, Relation table, int end, const char *name)
+{
+	Form_pg_attribute column = table_column(table, name);
+
+	watch->is_lost |= column == NULL || !key_type_is_supported(column->atttypid);
+	if (column == NULL || watch->is_lost)
+		return;
+	watch->keys[end] = column->attnum;
+	watch->key_types[end] = column->atttypid;
+	watch->readers[end] = key_reader(column->atttypid);
+}
+
+static Watch *
+start_watch(Claim claim, Relation table)
+{
+	const Binding *binding = binding_record_find(claim.graph, claim.binding);
+	Watch *watch = palloc(sizeof(Watch));
+	ListCell *cell;
+
+	*watch = (Watch){claim, RelationGetRelid(table)};
+	if (!is_bound_here(binding, claim.role, table))
+		return watch;
+
+	watch->binding = binding;
+	foreach (cell, bound_columns(binding, claim.role))
+	{
+		Form_pg_attribute column = table_column(table, lfirst(cell));
+
+		watch->is_lost |= column == NULL;
+		if (column != NULL)
+			watch->columns = lappend_int(watch->columns, column->attnum);
+	}
+	for (int end = 0; end < binding->key_count; end++)
+		if (claim.role == end)
+			watch_key(watch, table, end, binding->keys[end].lookup_key);
+		else if (claim.role == SOURCE_TABLE && !binding->keys[end].has_lookup)
+			watch_key(watch, table, end, binding->keys[end].column);
+	return watch;
+}
+
+/* Called by hand, the WHEN clause's function can be given any table, and outlast an ALTER. */
+static bool
+watch_fits(const Watch *watch, Claim claim, Relation table)
+{
+	TupleDesc columns = RelationGetDescr(table);
+	bool fits = watch != NULL && watch->table == RelationGetRelid(table) &&
+				watch->claim.graph == claim.graph && watch->claim.binding == claim.binding &&
+				watch->claim.role == claim.role;
+	ListCell *cell;
+
+	foreach (cell, fits ? watch->columns : NIL)
+		fits &= lfirst_int(cell) <= columns->natts;
+	for (int end = 0; fits && end < 2; end++)
+		fits = watch->keys[end] == 0 ||
+			   TupleDescAttr(columns, watch->keys[end] - 1)->atttypid == watch->key_types[end];
+	return fits;
+}
+
+static Watch *
+get_watch(FmgrInfo *function, Claim claim, Relation table)
+{
+	if (!watch_fits(function->fn_extra, claim, table))
+	{
+		MemoryContext outer = MemoryContextSwitchTo(function->fn_mcxt);
+
+		function->fn_extra = start_watch(claim, table);
+		MemoryContextSwitchTo(outer);
+	}
+	return function->fn_extra;
+}
+
+/* Equal values that are stored differently count as different, which only costs a look. */
+static bool
+column_changed(TupleDesc columns, int number, HeapTuple old_row, HeapTuple new_row)
+{
+	Form_pg_attribute column = TupleDescAttr(columns, number - 1);
+	NullableDatum before;
+	NullableDatum after;
+
+	before.value = heap_getattr(old_row, number, columns, &before.isnull);
+	after.value = heap_getattr(new_row, number, columns, &after.isnull);
+	if (before.isnull || after.isnull)
+		return before.isnull != after.isnull;
+	return !datumIsEqual(before.value, after.value, column->attbyval, column->attlen);
+}
+
+/* A row with a null key is no node or edge. */
+static void
+note_row(Watch *watch, Relation table, HeapTuple row)
+{
+	NullableDatum keys[2] = {{0, true}, {0, true}};
+
+	for (int end = 0; end < 2; end++)
+	{
+		if (watch->keys[end] == 0)
+			continue;
+		keys[end].value =
+			heap_getattr(row, watch->keys[end], RelationGetDescr(table), &keys[end].isnull);
+		if (keys[end].isnull)
+			return;
+		keys[end].value = key_as_datum(&watch->readers[end], keys[end].value);
+	}
+	change_record_insert(watch->binding, keys);
+}
+
+static void
+note_update(Watch *watch, Relation table, HeapTuple old_row, HeapTuple new_row)
+{
+	bool changed = false;
+	bool rekeyed = false;
+	ListCell *cell;
+
+	foreach (cell, watch->columns)
+		if (column_changed(RelationGetDescr(table), lfirst_int(cell), old_row, new_row))
+		{
+			changed = true;
+			rekeyed |= lfirst_int(cell) == watch->keys[0] || lfirst_int(cell) == watch->keys[1];
+		}
+	if (changed)
+		note_row(watch, table, old_row);
+	if (rekeyed)
+		note_row(watch, table, new_row);
+}
+
+/* Takes the one row of an INSERT or a DELETE, the two of an UPDATE, or none for a TRUNCATE. */
+static void
+note_change(Watch *watch, Relation table, HeapTuple row, HeapTuple updated)
+{
+	if (watch->binding == NULL)
+		return;
+	if (watch->is_lost || row == NULL)
+		change_record_insert(watch->binding, (NullableDatum[]){{0, true}, {0, true}});
+	else if (updated != NULL)
+		note_update(watch, table, row, updated);
+	else
+		note_row(watch, table, row);
+}
+
+/* The body of the trigger's own function */
+void
+trigger_note_change(FunctionCallInfo fcinfo)
+{
+	const TriggerData *event = (const TriggerData *) fcinfo->context;
+	char **arguments;
+
+	if (!CALLED_AS_TRIGGER(fcinfo) || !TRIGGER_FIRED_AFTER(event->tg_event))
+		ereport(ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
+				errmsg("graph_note_change() must be called by an AFTER trigger"));
+	if (event->tg_trigger->tgnargs != 3)
+		return;
+	arguments = event->tg_trigger->tgargs;
+	note_change(
+		get_watch(fcinfo->flinfo,
+				  (Claim){strtoi64(arguments[0], NULL, 10), strtoi64(arguments[1], NULL, 10),
+						  (int) strtol(arguments[2], NULL, 10)},
+				  event->tg_relation),
+		event->tg_relation, TRIGGER_FIRED_FOR_ROW(event->tg_event) ? event->tg_trigtuple : NULL,
+		TRIGGER_FIRED_BY_UPDATE(event->tg_event) ? event->tg_newtuple : NULL);
+}
+
+/*
+ * A copy of a row that this transaction has written or deleted, or else NULL.
+ * Any other place may hold a dead row, of an older shape or without its TOAST.
+ */
+static HeapTuple
+fetch_own_row(Relation table, Datum place)
+{
+	HeapTupleData row = {.t_self = *(ItemPointer) DatumGetPointer(place)};
+	HeapTuple copy = NULL;
+	Buffer buffer;
+
+	if (!ItemPointerIsValid(&row.t_self) ||
+		!BlockNumberIsValid(ItemPointerGetBlockNumber(&row.t_self)) ||
+		!heap_fetch(table, SnapshotAny, &row, &buffer, false))
+		return NULL;
+	LockBuffer(buffer, BUFFER_LOCK_SHARE);
+	if (TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetXmin(row.t_data)) ||
+		(!(row.t_data->t_infomask & HEAP_XMAX_INVALID) &&
+		 TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetUpdateXid(row.t_data))))
+		copy = heap_copytuple(&row);
+	UnlockReleaseBuffer(buffer);
+	return copy;
+}
+
+static bool
+note_rows_early(FunctionCallInfo fcinfo, Claim claim, Relation table)
+{
+	HeapTuple rows[2] = {NULL};
+	int count = 0;
+
+	if (table->rd_rel->relkind != RELKIND_RELATION || table->rd_rel->relam != HEAP_TABLE_AM_OID ||
+		!CheckRelationLockedByMe(table, RowExclusiveLock, true))
+		return false;
+	for (int argument = ARG_OLD_ROW; argument <= ARG_NEW_ROW; argument++)
+		if (!PG_ARGISNULL(argument) &&
+			(rows[count++] = fetch_own_row(table, PG_GETARG_DATUM(argument))) == NULL)
+			return false;
+	if (count > 0)
+		note_change(get_watch(fcinfo->flinfo, claim, table), table, rows[0], rows[1]);
+	return count > 0;
+}
+
+static bool
+note_truncation_early(FunctionCallInfo fcinfo, Claim claim, Relation table)
+{
+	if (!CheckRelationLockedByMe(table, AccessExclusiveLock, false))
+		return false;
+	note_change(get_watch(fcinfo->flinfo, claim, table), table, NULL, NULL);
+	return true;
+}
+
+/* A statement's WHEN clause cannot say what table it is on. */
+static Oid
+claimed_table(Claim claim)
+{
+	const Binding *binding = binding_record_find(claim.graph, claim.binding);
+
+	return has_role(binding, claim.role) ? bound_table(binding, claim.role)->oid : InvalidOid;
+}
+
+/*
+ * The body of the WHEN clause's function. Returns whether it has dealt with the change.
+ * Anyone may call it, so it logs nothing but what the caller's transaction did.
+ */
+bool
+trigger_note_change_early(FunctionCallInfo fcinfo)
+{
+	bool is_for_rows = !PG_ARGISNULL(ARG_TABLE);
+	Relation table;
+	Claim claim;
+	bool is_noted;
+
+	if (PG_ARGISNULL(ARG_GRAPH) || PG_ARGISNULL(ARG_BINDING) || PG_ARGISNULL(ARG_ROLE) ||
+		!TransactionIdIsValid(GetTopTransactionIdIfAny()))
+		return false;
+	claim = (Claim){PG_GETARG_INT64(ARG_GRAPH), PG_GETARG_INT64(ARG_BINDING),
+					PG_GETARG_INT32(ARG_ROLE)};
+	table = table_open_if_exists(is_for_rows ? PG_GETARG_OID(ARG_TABLE) : claimed_table(claim));
+	if (table == NULL)
+		return false;
+	is_noted = (is_for_rows ? note_rows_early : note_truncation_early)(fcinfo, claim, table);
+	relation_close(table, AccessShareLock);
+	return is_noted;
+}

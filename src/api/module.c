@@ -7,7 +7,7 @@
 #include "fmgr.h"
 #include "utils/guc.h"
 
-#include "algebra/answer/answer.h"
+#include "api/call/engines.h"
 #include "api/scan/scan.h"
 #include "store/cache/cache.h"
 

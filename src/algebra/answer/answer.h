@@ -1,13 +1,9 @@
 /*
  * answer.h
- *		Answers a plan by the engine that graphq.engine names.
- *
- * To add an engine, write its methods and list them in answer.c.
+ *		What an engine is, and answering a plan by any of them.
  */
 #ifndef GRAPHQ_ANSWER_H
 #define GRAPHQ_ANSWER_H
-
-#include "utils/guc.h"
 
 #include "algebra/retrievers/pairs.h"
 
@@ -46,14 +42,7 @@ struct Answer
 };
 
 extern const EngineMethods retriever_engine;
-extern const EngineMethods sql_engine;
-extern const EngineMethods bytecode_engine;
 
-/* graphq.engine */
-extern int graphq_engine;
-extern const struct config_enum_entry *engine_choices(void);
-
-extern const EngineMethods *engine_chosen(const GraphPlan *plan);
 extern Answer *answer_open(const EngineMethods *methods, Engine *engine, GraphPlan *plan);
 extern NodeSet answer_nodes(Answer *answer, Bound among);
 extern PairStream answer_pairs(Answer *answer, Bound sources, Bound targets);

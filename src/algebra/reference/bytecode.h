@@ -5,7 +5,7 @@
 #ifndef GRAPHQ_BYTECODE_H
 #define GRAPHQ_BYTECODE_H
 
-#include "algebra/answer/answer.h"
+#include "algebra/reference/reference.h"
 
 /* Each is shown with what it takes from the top of the stack, and what it leaves. */
 typedef enum Opcode

@@ -10,7 +10,7 @@
 #include "nodes/nodeFuncs.h"
 #include "utils/memutils.h"
 
-#include "algebra/answer/answer.h"
+#include "algebra/reference/reference.h"
 #include "algebra/reference/sql_text.h"
 #include "base/sets/radix.h"
 

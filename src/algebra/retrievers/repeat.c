@@ -14,24 +14,6 @@ typedef struct RepeatRetriever
 	Closure closure;
 } RepeatRetriever;
 
-/* A fringe at a time, until nothing is new. `most` may be REPEAT_UNBOUNDED. */
-NodeSet
-reach_within(Retriever *step, NodeSet from, int64 most)
-{
-	NodeSet reached = nodeset_retain(from);
-	NodeSet fringe = nodeset_retain(from);
-
-	for (int64 done = 0; done != most && fringe.count > 0; done++)
-	{
-		retriever_step(step, &fringe, reached);
-		nodeset_replace(&fringe, nodeset_except(step->budget, fringe, reached));
-		if (fringe.count > 0)
-			nodeset_absorb(step->budget, &reached, fringe, step->to_universe);
-	}
-	nodeset_release(fringe);
-	return reached;
-}
-
 static void
 repeat_open(Retriever *self)
 {

@@ -34,7 +34,7 @@ typedef struct Closure
 extern void closure_open(Closure *closure, Retriever *step);
 extern NodeSet closure_row(Closure *closure, NodeId node);
 
-/* repeat.c: a set, and what it reaches in up to so many steps */
+/* reach.c: a set, and what it reaches in up to so many steps */
 extern NodeSet reach_within(Retriever *step, NodeSet from, int64 most);
 
 #endif

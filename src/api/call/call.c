@@ -15,6 +15,7 @@
 #include "utils/syscache.h"
 
 #include "api/call/call.h"
+#include "api/call/engines.h"
 #include "base/values/key.h"
 
 /*

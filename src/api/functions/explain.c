@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "algebra/reference/reference.h"
 #include "algebra/reference/sql_text.h"
 #include "api/call/rows.h"
 

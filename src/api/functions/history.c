@@ -9,12 +9,12 @@
 #include "utils/timestamp.h"
 
 #include "api/call/rows.h"
-#include "api/functions/write.h"
+#include "api/call/write.h"
 #include "history/ancestry.h"
 #include "history/collect/collect.h"
 #include "history/merge/merge.h"
 #include "history/refs.h"
-#include "tables/tables.h"
+#include "tables/binding/binding.h"
 
 PG_FUNCTION_INFO_V1(graph_view);
 PG_FUNCTION_INFO_V1(graph_as_of);

@@ -9,7 +9,7 @@
 #include "utils/builtins.h"
 
 #include "api/call/rows.h"
-#include "api/functions/write.h"
+#include "api/call/write.h"
 #include "frontends/turtle/import.h"
 #include "rdf/triples.h"
 #include "store/view/contents.h"

@@ -12,8 +12,10 @@
 #include "utils/snapmgr.h"
 
 #include "api/call/rows.h"
+#include "tables/binding/binding.h"
+#include "tables/refresh/refresh.h"
 #include "tables/source/columns.h"
-#include "tables/tables.h"
+#include "tables/tracking/trigger.h"
 
 PG_FUNCTION_INFO_V1(graph_from_tables);
 PG_FUNCTION_INFO_V1(graph_bind);

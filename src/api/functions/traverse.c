@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "api/call/rows.h"
-#include "api/functions/write.h"
+#include "api/call/write.h"
 #include "frontends/json/json.h"
 #include "frontends/traversal/named.h"
 #include "frontends/traversal/steps.h"
@@ -74,7 +74,7 @@ WRITE_FUNCTION(graph_define_step, 3)
 
 WRITE_FUNCTION(graph_import_json, 2)
 {
-	json_import(commit, PG_GETARG_JSONB_P(1));
+	json_import(commit, PG_GETARG_JSONB_P(1), &(StepDefiner){define_step, recheck_steps});
 }
 
 Datum

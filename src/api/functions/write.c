@@ -7,28 +7,15 @@
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 
-#include "api/functions/write.h"
+#include "api/call/write.h"
 #include "frontends/traversal/named.h"
-#include "tables/tables.h"
+#include "tables/binding/binding.h"
 #include "write/apply.h"
 #include "write/define.h"
 #include "write/load.h"
 
 PG_FUNCTION_INFO_V1(graph_create);
 PG_FUNCTION_INFO_V1(graph_drop);
-
-/* The ref is the first argument, and so many are required. */
-Datum
-run_write(FunctionCallInfo fcinfo, int required, WriteBody body)
-{
-	Call call = call_begin();
-	Commit *commit;
-
-	args_require(fcinfo, required);
-	commit = commit_begin(resolve_for_writing(arg_string(fcinfo, 0)));
-	body(commit, fcinfo);
-	return call_end_with_string(call, commit_finish(commit, arg_string(fcinfo, PG_NARGS() - 1)));
-}
 
 Datum
 graph_create(PG_FUNCTION_ARGS)

@@ -28,8 +28,12 @@ enum
 /* graphq.enable_scan */
 extern bool graphq_enable_scan;
 
-/* scan_plan.c */
+/* scan_functions.c */
 extern const RowMethods *const scanned_functions[];
+extern int scan_identify(Oid function);
+extern FunctionCallInfo scan_call_info(FuncExpr *call);
+
+/* scan_plan.c */
 extern void scan_install(void);
 
 /* scan_estimate.c */
@@ -38,6 +42,5 @@ extern Estimate scan_estimate(struct PlannerInfo *root, const RowMethods *method
 
 /* scan_exec.c */
 extern const CustomScanMethods scan_methods;
-extern FunctionCallInfo scan_call_info(FuncExpr *call);
 
 #endif

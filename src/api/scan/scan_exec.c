@@ -53,20 +53,6 @@ plan_of(const GraphScan *scan)
 	return (const CustomScan *) scan->base.ss.ps.plan;
 }
 
-/* With no arguments set. It serves a RowSource, and cannot call the function. */
-FunctionCallInfo
-scan_call_info(FuncExpr *call)
-{
-	FunctionCallInfo fcinfo = palloc0(SizeForFunctionCallInfo(list_length(call->args)));
-	FmgrInfo *function = palloc0(sizeof(FmgrInfo));
-
-	function->fn_oid = call->funcid;
-	function->fn_expr = (Node *) call;
-	InitFunctionCallInfoData(*fcinfo, function, list_length(call->args), call->inputcollid, NULL,
-							 NULL);
-	return fcinfo;
-}
-
 /* Returns whether any differs from what it was. */
 static bool
 compute_arguments(GraphScan *scan)

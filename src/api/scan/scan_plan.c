@@ -22,26 +22,12 @@
 #include "api/scan/scan.h"
 #include "base/compat.h"
 
-PG_FUNCTION_INFO_V1(graph_rows_support);
-
 /* In cpu_operator_costs: opening a view and binding a query, and finding one bound key */
 #define OPENING_COST 100
 #define BOUND_COST 50
 
 /* For choosing the number of workers: reading a page of a table takes as long as so many rows. */
 #define ROWS_PER_PAGE 2000
-
-extern const RowMethods graph_find_methods, graph_find_pairs_methods, graph_find_rows_methods,
-	graph_edges_methods, graph_all_shortest_paths_methods, graph_log_methods,
-	graph_traverse_methods, graph_export_ntriples_methods, graph_sparql_methods,
-	graph_sparql_table_methods;
-
-const RowMethods *const scanned_functions[] = {
-	&graph_find_methods,		 &graph_find_pairs_methods,			&graph_find_rows_methods,
-	&graph_edges_methods,		 &graph_all_shortest_paths_methods, &graph_log_methods,
-	&graph_traverse_methods,	 &graph_export_ntriples_methods,	&graph_sparql_methods,
-	&graph_sparql_table_methods,
-};
 
 bool graphq_enable_scan = true;
 
@@ -64,13 +50,6 @@ typedef struct KeyCondition
 	RestrictInfo *clause; /* NULL if there is none */
 	Node *keys;			  /* one text, or an array */
 } KeyCondition;
-
-/* The planner calls this before it makes paths, which loads the library in time for the hook. */
-Datum
-graph_rows_support(PG_FUNCTION_ARGS)
-{
-	PG_RETURN_POINTER(NULL);
-}
 
 static bool
 is_column(Node *node, const RelOptInfo *rel, int column)
@@ -346,22 +325,6 @@ add_parallel_path(const Candidate *candidate)
 	add_partial_path(rel, path);
 }
 
-/* The function's place in scanned_functions, or -1. Loads no other extension's library. */
-static int
-identify(Oid function)
-{
-	Oid support = get_func_support(function);
-	FmgrInfo info;
-
-	if (!OidIsValid(support) || strcmp(get_func_name(support), "graph_rows_support") != 0)
-		return -1;
-	fmgr_info(function, &info);
-	for (int i = 0; i < lengthof(scanned_functions); i++)
-		if (scanned_functions[i]->function == info.fn_addr)
-			return i;
-	return -1;
-}
-
 /* A named row type can change under a saved plan, which only a function scan looks out for. */
 static bool
 has_plain_columns(const RelOptInfo *rel, const RangeTblFunction *function)
@@ -395,7 +358,7 @@ offer_paths(PlannerInfo *root, RelOptInfo *rel, Index index, RangeTblEntry *entr
 	if (!IsA(function->funcexpr, FuncExpr))
 		return;
 	candidate.call = (FuncExpr *) function->funcexpr;
-	candidate.function = identify(candidate.call->funcid);
+	candidate.function = scan_identify(candidate.call->funcid);
 
 	/* A rescan computes the arguments again, which must not repeat a write among them. */
 	if (candidate.function < 0 || contain_volatile_functions(function->funcexpr) ||

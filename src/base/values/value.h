@@ -88,8 +88,10 @@ value_text(Value value)
 	return (Text){value.bytes, value.length};
 }
 
-/* value.c */
+/* field_type.c */
 extern FieldType field_type_of(Oid type);
+
+/* value.c */
 extern bool value_is_valid(FieldType type, Value value);
 extern bool value_identical(FieldType type, Value a, Value b);
 extern int value_compare(FieldType type, Value a, Value b);

@@ -13,7 +13,6 @@
 #include "base/text/textmap.h"
 #include "base/values/key.h"
 #include "frontends/json/json.h"
-#include "frontends/traversal/named.h"
 #include "write/batch.h"
 #include "write/define.h"
 
@@ -38,6 +37,7 @@ typedef struct Item
 typedef struct Import
 {
 	Commit *commit;
+	const StepDefiner *steps;
 	bool has_schema; /* so it is an export, whose field names are escaped */
 	TextMap *by_name;
 	List *targets;
@@ -163,7 +163,7 @@ declare_body(Import *import, const JsonbValue *json)
 		import->has_redefined |= define_query(import->commit, required_member(json, "name"),
 											  query_parse(body, strlen(body)));
 	else if (strcmp(kind, entity_kind_name(ENTITY_STEP)) == 0)
-		define_step(import->commit, required_member(json, "name"), body);
+		import->steps->define(import->commit, required_member(json, "name"), body);
 	else
 		report_bad_document("unknown kind \"%s\"", for_message(kind));
 }
@@ -440,11 +440,11 @@ describe_position(void *argument)
 }
 
 void
-json_import(Commit *commit, Jsonb *document)
+json_import(Commit *commit, Jsonb *document, const StepDefiner *steps)
 {
 	const Schema *schema = commit->base->schema;
 	JsonbValue root = json_root(document);
-	Import import = {commit, .by_name = textmap_new(commit->budget)};
+	Import import = {commit, steps, .by_name = textmap_new(commit->budget)};
 	ErrorContextCallback context = {error_context_stack, describe_position, &import};
 
 	if (!json_is_object(&root) ||
@@ -464,6 +464,6 @@ json_import(Commit *commit, Jsonb *document)
 	put_items(&import);
 	read_array(&import, &root, "schema", declare_body);
 	if (import.has_redefined)
-		recheck_steps(commit->view);
+		steps->recheck(commit->view);
 	error_context_stack = context.previous;
 }

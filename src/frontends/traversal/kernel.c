@@ -8,54 +8,6 @@
 
 #include "frontends/traversal/steps.h"
 
-/* The slot of an entity in a list of PerEntity, which is added if need be */
-void **
-per_entity(List **list, const Entity *entity)
-{
-	PerEntity *entry;
-	ListCell *cell;
-
-	foreach (cell, *list)
-		if (((PerEntity *) lfirst(cell))->entity == entity)
-			return &((PerEntity *) lfirst(cell))->item;
-	entry = palloc(sizeof(PerEntity));
-	*entry = (PerEntity){entity, NULL};
-	*list = lappend(*list, entry);
-	return &entry->item;
-}
-
-Contents *
-traversal_type(Traversal *traversal, const Entity *type)
-{
-	void **contents = per_entity(&traversal->types, type);
-
-	if (*contents == NULL)
-		*contents = contents_open(traversal->engine->view, type);
-	return *contents;
-}
-
-NodeMarks *
-seen_marks(Seen *seen, const Contents *type)
-{
-	void **marks = per_entity(&seen->marks, type->entity);
-
-	if (*marks == NULL)
-	{
-		*marks = palloc(sizeof(NodeMarks));
-		*(NodeMarks *) *marks = marks_create(type->view->budget, type->source->universe);
-	}
-	return *marks;
-}
-
-void
-seen_clear(Seen *seen)
-{
-	ListCell *cell;
-
-	foreach (cell, seen->marks)
-		nodemap_clear(&((NodeMarks *) ((PerEntity *) lfirst(cell))->item)->words);
-}
-
 /* A jump lands on the next step that closes its group. */
 static void
 find_partner(Step *step)

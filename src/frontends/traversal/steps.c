@@ -11,31 +11,6 @@
 /* Passes a traveller on as it is, if a test holds. */
 #define PASS_IF(test) (in != NULL && (test) ? (*out = *in, STEP_EMIT) : STEP_PULL)
 
-/* The test of an object or a condition on one type or relation. One member may be skipped. */
-Filter *
-step_filter(const Step *step, const Argument *test, Contents *contents, const char *skipped)
-{
-	const Entity *entity = contents->entity;
-	Filter *filter = palloc0(sizeof(Filter));
-	Predicate *all = palloc0(sizeof(Predicate));
-	ListCell *cell;
-
-	all->kind = CONDITION_AND;
-	if (test->kind == ARGUMENT_CONDITION)
-		all->children = list_make1(
-			predicate_bind_loosely(entity, test->condition, step->traversal->scope.variables));
-	foreach (cell, test->items)
-	{
-		const Argument *member = lfirst(cell);
-
-		if (skipped == NULL || strcmp(member->name, skipped) != 0)
-			all->children = lappend(all->children,
-									predicate_loose_equality(entity, member->name, member->value));
-	}
-	*filter = (Filter){all, contents};
-	return all->children != NIL ? filter : NULL;
-}
-
 /* v(): the state of the start */
 typedef struct Start
 {

@@ -108,16 +108,18 @@ extern Traversal *traversal_open(Planner *planner, const char *text, const Jsonb
 extern List *traversal_check_step(Planner *planner, const char *name, const char *text);
 extern bool traversal_next(Traversal *traversal);
 extern Datum traversal_value(const Traversal *traversal);
+
+/* per_entity.c */
 extern Contents *traversal_type(Traversal *traversal, const Entity *type);
 extern void **per_entity(List **list, const Entity *entity);
 extern NodeMarks *seen_marks(Seen *seen, const Contents *type);
 extern void seen_clear(Seen *seen);
+extern Filter *step_filter(const Step *step, const Argument *test, Contents *contents,
+						   const char *skipped);
 
 /* steps.c */
 extern const StepKind step_kinds[];
 extern const StepKind *step_kind(const char *name);
-extern Filter *step_filter(const Step *step, const Argument *test, Contents *contents,
-						   const char *skipped);
 
 /* hops.c */
 extern void open_hop(Step *step);

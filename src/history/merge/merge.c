@@ -36,6 +36,17 @@ typedef struct Bases
 	TextMap *by_members;
 } Bases;
 
+/* Takes the commit, the views and the preference. The commit's view is then the result. */
+static void
+merge_three_ways(Merge *merge)
+{
+	initStringInfo(&merge->conflicts);
+	merge_schemas(merge);
+	merge_report_any_conflicts(merge);
+	merge_rows(merge);
+	merge_report_any_conflicts(merge);
+}
+
 /* Branches that keep merging each other come to the same bases by many ways. */
 static Base *
 use_base(Bases *bases, ViewList members)

@@ -57,14 +57,14 @@ merge_makes_base(const Merge *merge)
 /* merge.c */
 extern void merge_into(Commit *commit, const char *other, const char *prefer);
 
-/* three_way.c */
-extern void merge_three_ways(Merge *merge);
+/* conflicts.c */
 extern bool merge_conflict(Merge *merge, const char *subject, const char *problem);
 extern bool merge_has_failed(const Merge *merge);
-extern Outcome *merge_outcome(const Merge *merge, const char *name);
+extern void merge_report_any_conflicts(const Merge *merge);
 
 /* merge_schema.c */
 extern void merge_schemas(Merge *merge);
+extern Outcome *merge_outcome(const Merge *merge, const char *name);
 
 /* merge_rows.c */
 extern void merge_rows(Merge *merge);

@@ -11,6 +11,22 @@
 #include "history/merge/merge.h"
 #include "write/define.h"
 
+static int
+compare_with_name(const void *name, const void *cell)
+{
+	return strcmp(name, ((const Outcome *) lfirst((const ListCell *) cell))->name);
+}
+
+/* NULL for a name that neither side has */
+Outcome *
+merge_outcome(const Merge *merge, const char *name)
+{
+	ListCell *cell = bsearch(name, list_head(merge->outcomes), list_length(merge->outcomes),
+							 sizeof(ListCell), compare_with_name);
+
+	return cell != NULL ? lfirst(cell) : NULL;
+}
+
 /* -1 unless the entity has a field of this name and type */
 static int
 find_same_field(const Entity *entity, const Field *field)

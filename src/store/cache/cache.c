@@ -33,7 +33,6 @@ typedef struct ChunkKey
 } ChunkKey;
 
 bool graphq_use_cache = true;
-int graphq_cache_size = 8 * 1024 * 1024;
 
 static CacheFile file;
 static TimestampTz checked_at;

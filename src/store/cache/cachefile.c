@@ -36,6 +36,8 @@
 /* A graph that does not fit is served in part, rather than emptying the cache over and over. */
 #define EMPTYING_INTERVAL_MS 10000
 
+int graphq_cache_size = 8 * 1024 * 1024;
+
 static const char identity_name[] = "identity";
 
 /*

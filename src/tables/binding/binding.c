@@ -11,10 +11,11 @@
 #include "utils/snapmgr.h"
 
 #include "base/text/nearest.h"
+#include "tables/binding/binding.h"
 #include "tables/binding/key_choice.h"
+#include "tables/refresh/refresh.h"
 #include "tables/source/lineage.h"
 #include "tables/source/sources.h"
-#include "tables/tables.h"
 #include "tables/tracking/tracking.h"
 
 static List *
@@ -231,20 +232,6 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 	install_binding(bindings, &binding);
 	foreach (cell, entity->kind == ENTITY_TYPE ? bindings : NIL)
 		follow_type(commit, lfirst(cell), &binding);
-}
-
-/* The branch's bindings, of which there is at least one */
-List *
-tables_require_bindings(const Commit *commit)
-{
-	List *bindings = branch_bindings(commit);
-
-	if (bindings == NIL)
-		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-				errmsg("no table is bound to \"%s@%s\"", for_message(commit->graph->name),
-					   for_message(commit->branch->name)),
-				errhint("Bindings belong to a branch. Make one with graph_bind()."));
-	return bindings;
 }
 
 /* The name need not be in the schema any more. */

@@ -9,8 +9,9 @@
 #include "utils/lsyscache.h"
 
 #include "base/values/key.h"
+#include "tables/binding/binding.h"
+#include "tables/refresh/refresh.h"
 #include "tables/source/columns.h"
-#include "tables/tables.h"
 #include "write/define.h"
 
 typedef struct Table

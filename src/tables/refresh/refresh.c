@@ -14,9 +14,9 @@
 #include "utils/snapmgr.h"
 
 #include "store/view/diff.h"
+#include "tables/refresh/refresh.h"
 #include "tables/refresh/reload.h"
 #include "tables/source/sources.h"
-#include "tables/tables.h"
 #include "tables/tracking/fingerprint.h"
 
 /* The refresh of one binding */
@@ -218,6 +218,20 @@ record_task(const Task *task, int64 view)
 	if (task->is_tracked && (task->reload.had_changes || record.view != task->last.view ||
 							 record.fingerprint != task->last.fingerprint))
 		refresh_record_set(task->reload.binding, &record);
+}
+
+/* The branch's bindings, of which there is at least one */
+List *
+tables_require_bindings(const Commit *commit)
+{
+	List *bindings = binding_record_list(commit->graph, commit->branch->name, SnapshotSelf);
+
+	if (bindings == NIL)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("no table is bound to \"%s@%s\"", for_message(commit->graph->name),
+					   for_message(commit->branch->name)),
+				errhint("Bindings belong to a branch. Make one with graph_bind()."));
+	return bindings;
 }
 
 /* Finishes the commit, whose branch is locked. */

@@ -28,7 +28,7 @@
 
 #include "base/values/key.h"
 #include "tables/source/columns.h"
-#include "tables/tables.h"
+#include "tables/tracking/trigger.h"
 
 /* Which of a binding's tables a trigger claims to be on */
 typedef struct Claim

@@ -47,10 +47,14 @@ extern int slot_of_fresh_node(SparqlParser *parser);
 /* parse_triples.c */
 extern void parse_triples(SparqlParser *parser, Pattern *group);
 
-/* parse_groups.c */
+/* pattern.c */
 extern Pattern *pattern_create(SparqlParser *parser, PatternKind kind);
 extern void pattern_bind(SparqlParser *parser, Pattern *pattern, int slot);
 extern void pattern_add(Pattern *parent, Pattern *child);
+extern void pattern_mention_variables(SparqlParser *parser, Pattern *filter,
+									  const Expression *expression);
+
+/* parse_groups.c */
 extern Pattern *parse_group(SparqlParser *parser, PatternKind kind);
 extern Pattern *parse_data_block(SparqlParser *parser);
 

@@ -1,11 +1,10 @@
 /*
- * tables.h
- *		Graphs that are filled from tables, and kept up to date.
+ * binding.h
+ *		Says which tables fill a graph, and whether their changes are tracked.
  */
-#ifndef GRAPHQ_TABLES_H
-#define GRAPHQ_TABLES_H
+#ifndef GRAPHQ_BINDING_H
+#define GRAPHQ_BINDING_H
 
-#include "store/catalog/bindings.h"
 #include "write/commit.h"
 
 /* mapping.c */
@@ -16,13 +15,5 @@ extern void tables_bind(Commit *commit, const char *name, Oid source, List *key_
 extern void tables_unbind(Commit *commit, const char *name);
 extern void tables_unbind_all(const Graph *graph, const char *branch);
 extern void tables_track(Commit *commit, bool enabled);
-extern List *tables_require_bindings(const Commit *commit);
-
-/* refresh.c */
-extern char *tables_refresh(Commit *commit, const char *message);
-
-/* trigger.c */
-extern void trigger_note_change(FunctionCallInfo fcinfo);
-extern bool trigger_note_change_early(FunctionCallInfo fcinfo);
 
 #endif

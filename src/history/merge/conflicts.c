@@ -1,6 +1,6 @@
 /*
- * three_way.c
- *		One merge of two views against one base: its course, and its conflicts.
+ * conflicts.c
+ *		Gathers the conflicts of one merge of two views against one base, and reports them.
  */
 #include "postgres.h"
 
@@ -24,24 +24,8 @@ merge_has_failed(const Merge *merge)
 	return merge->conflict_count > 0 && merge->preferred == SIDE_BASE;
 }
 
-static int
-compare_with_name(const void *name, const void *cell)
-{
-	return strcmp(name, ((const Outcome *) lfirst((const ListCell *) cell))->name);
-}
-
-/* NULL for a name that neither side has */
-Outcome *
-merge_outcome(const Merge *merge, const char *name)
-{
-	ListCell *cell = bsearch(name, list_head(merge->outcomes), list_length(merge->outcomes),
-							 sizeof(ListCell), compare_with_name);
-
-	return cell != NULL ? lfirst(cell) : NULL;
-}
-
-static void
-report_any_conflicts(const Merge *merge)
+void
+merge_report_any_conflicts(const Merge *merge)
 {
 	if (merge_has_failed(merge))
 		ereport(
@@ -51,15 +35,4 @@ report_any_conflicts(const Merge *merge)
 				? errdetail("There are " UINT64_FORMAT " conflicts in all.", merge->conflict_count)
 				: 0,
 			errhint("Make the two sides agree, or give prefer => 'ours' or 'theirs'."));
-}
-
-/* Takes the commit, the views and the preference. The commit's view is then the result. */
-void
-merge_three_ways(Merge *merge)
-{
-	initStringInfo(&merge->conflicts);
-	merge_schemas(merge);
-	report_any_conflicts(merge);
-	merge_rows(merge);
-	report_any_conflicts(merge);
 }

@@ -1,0 +1,13 @@
+/*
+ * reference.h
+ *		The engines that exist to check the retrievers: they are simple, and work another way.
+ */
+#ifndef GRAPHQ_REFERENCE_H
+#define GRAPHQ_REFERENCE_H
+
+#include "algebra/answer/answer.h"
+
+extern const EngineMethods sql_engine;
+extern const EngineMethods bytecode_engine;
+
+#endif

@@ -1,0 +1,20 @@
+/*
+ * write.c
+ *		The frame of a SQL function that is one commit.
+ */
+#include "postgres.h"
+
+#include "api/call/write.h"
+
+/* The ref is the first argument, and so many are required. */
+Datum
+run_write(FunctionCallInfo fcinfo, int required, WriteBody body)
+{
+	Call call = call_begin();
+	Commit *commit;
+
+	args_require(fcinfo, required);
+	commit = commit_begin(resolve_for_writing(arg_string(fcinfo, 0)));
+	body(commit, fcinfo);
+	return call_end_with_string(call, commit_finish(commit, arg_string(fcinfo, PG_NARGS() - 1)));
+}

@@ -32,7 +32,7 @@ CREATE SCHEMA graphq_triggers;
 COMMENT ON SCHEMA graphq_triggers IS 'what the triggers of graph_track call';
 GRANT USAGE ON SCHEMA graphq_triggers TO PUBLIC;
 
-CREATE FUNCTION graphq_triggers.note_change(graph bigint, binding bigint, role integer,
+CREATE FUNCTION graphq_triggers.note_change(graph bigint, binding bigint, input integer,
 		relation oid, old_row tid, new_row tid)
 	RETURNS boolean
 	AS 'MODULE_PATHNAME', 'graph_note_change_early' LANGUAGE c VOLATILE;

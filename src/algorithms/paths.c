@@ -64,13 +64,13 @@ report_contradiction(const Retriever *hop)
 {
 	ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED),
 			errmsg("graph \"%s\" is damaged: its edges differ by source and by target",
-				   for_message(hop->engine->view->graph->name)),
+				   for_message(hop->runtime->view->graph->name)),
 			errhint("graph_check() lists all that is damaged."));
 }
 
 /* Adds the nodes from one in a side's last fringe, which is left out, back to its start. */
 static void
-trace_side(const Side *side, Retriever *back, NodeId node, Path *path)
+trace_side(const Side *side, Retriever *back, NodeId node, NodePath *path)
 {
 	for (size_t distance = side->fringes.count - 1; distance-- > 0;)
 	{
@@ -85,7 +85,7 @@ trace_side(const Side *side, Retriever *back, NodeId node, Path *path)
 }
 
 static void
-turn_round(Path *path)
+turn_round(NodePath *path)
 {
 	for (size_t i = 0, j = path->nodes.count - 1; i < j; i++, j--)
 	{
@@ -98,7 +98,7 @@ turn_round(Path *path)
 
 /* Searches from both ends, moving the smaller fringe. Returns false if there is no path. */
 bool
-path_by_hops(Retriever *hop, NodeId source, NodeId target, Path *path)
+path_by_hops(Retriever *hop, NodeId source, NodeId target, NodePath *path)
 {
 	Side forward = side_begin(hop, source);
 	Side backward = side_begin(retriever_reversed(hop), target);
@@ -140,16 +140,16 @@ grow_level(HopTree *tree)
 	orphans = side_fringe(side).count;
 	for (NodeIterator parent = nodeset_iterate(previous); orphans > 0 && nodeset_next(&parent);)
 	{
-		NodeSet row = retriever_row(side->hop, parent.node, true);
+		NodeSet fan = retriever_fan(side->hop, parent.node, true);
 
-		nodeset_foreach (child, row)
+		nodeset_foreach (child, fan)
 		{
 			uint32 *slot = nodemap_slot(&tree->base.parents, child.node);
 
 			orphans -= *slot == 0;
 			*slot = *slot != 0 ? *slot : parent.node + 1;
 		}
-		nodeset_release(row);
+		nodeset_release(fan);
 	}
 	tree->level = nodeset_iterate(side_fringe(side));
 	side->fringes.items[0] = side_fringe(side);
@@ -189,7 +189,7 @@ path_tree_by_hops(Retriever *hop, NodeId root)
 
 /* The path to the tree's current target. Reuses the path's memory. */
 void
-path_tree_trace(PathTree *tree, Path *path)
+path_tree_trace(PathTree *tree, NodePath *path)
 {
 	NodeId node = tree->target;
 

@@ -7,12 +7,12 @@
 
 #include "algebra/retrievers/retriever.h"
 
-typedef struct Path
+typedef struct NodePath
 {
 	VECTOR(NodeId) nodes; /* both ends too */
 	size_t hops;
 	double cost;
-} Path;
+} NodePath;
 
 /* The shortest paths from one node, nearest target first */
 typedef struct PathTree PathTree;
@@ -31,15 +31,15 @@ struct PathTree
 };
 
 /* paths.c */
-extern bool path_by_hops(Retriever *hop, NodeId source, NodeId target, Path *path);
+extern bool path_by_hops(Retriever *hop, NodeId source, NodeId target, NodePath *path);
 extern PathTree *path_tree_by_hops(Retriever *hop, NodeId root);
-extern void path_tree_trace(PathTree *tree, Path *path);
+extern void path_tree_trace(PathTree *tree, NodePath *path);
 
 /* weighted.c */
 typedef struct Weights Weights;
 
-extern Weights *weights_open(Engine *engine, GraphPlan *plan, const char *field);
-extern bool path_by_weight(Weights *weights, NodeId source, NodeId target, Path *path);
+extern Weights *weights_open(Runtime *runtime, GraphPlan *plan, const char *field);
+extern bool path_by_weight(Weights *weights, NodeId source, NodeId target, NodePath *path);
 extern PathTree *path_tree_by_weight(Weights *weights, NodeId root);
 
 #endif

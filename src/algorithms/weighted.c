@@ -27,7 +27,7 @@ typedef struct Way
 
 struct Weights
 {
-	Engine *engine;
+	Runtime *runtime;
 	const char *field;
 	uint32 universe;
 	List *ways;
@@ -74,8 +74,8 @@ add_way(Weights *weights, GraphPlan *plan, List *before, List *after)
 	if (list_length(weights->ways) >= MAX_WAYS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("a weighted query cannot have more than %d relations", MAX_WAYS));
-	*way = (Way){retriever_of(weights->engine, plan), before, after,
-				 contents_open(weights->engine->view, plan->entity)};
+	*way = (Way){retriever_of(weights->runtime, plan), before, after,
+				 contents_open(weights->runtime->view, plan->entity)};
 	way->weights = contents_column(way->contents, field);
 	weights->ways = lappend(weights->ways, way);
 }
@@ -108,7 +108,7 @@ find_ways(Weights *weights, GraphPlan *plan, List *before, List *after, Bitmapse
 			List **filters = hop == NULL ? &before : &after;
 
 			if (step->kind == PLAN_ID)
-				*filters = lappend(*filters, retriever_of(weights->engine, step));
+				*filters = lappend(*filters, retriever_of(weights->runtime, step));
 			else if (hop == NULL)
 				hop = step;
 			else
@@ -123,13 +123,13 @@ find_ways(Weights *weights, GraphPlan *plan, List *before, List *after, Bitmapse
 
 /* The plan was made without rewriting. */
 Weights *
-weights_open(Engine *engine, GraphPlan *plan, const char *field)
+weights_open(Runtime *runtime, GraphPlan *plan, const char *field)
 {
 	Weights *weights = palloc(sizeof(Weights));
 	Bitmapset *seen = NULL;
 
 	*weights = (Weights){
-		engine, field, engine_universe(engine, plan->source), NIL,
+		runtime, field, runtime_universe(runtime, plan->source), NIL,
 		AllocSetContextCreate(CurrentMemoryContext, "graphq weights", ALLOCSET_SMALL_SIZES)};
 	find_ways(weights, plan, NIL, NIL, &seen);
 	return weights;
@@ -222,16 +222,16 @@ read_weight(const Weights *weights, const Way *way, RowId edge)
 static void
 relax(CostTree *tree, const Way *way, Label from)
 {
-	NodeSet row = nodeset_single(tree->base.budget, from.node);
+	NodeSet fan = nodeset_single(tree->base.budget, from.node);
 	ListCell *cell;
 
 	foreach (cell, way->before)
-		retriever_step(lfirst(cell), &row, EMPTY_SET);
-	if (row.count > 0)
-		nodeset_replace(&row, retriever_row(way->edges, from.node, true));
+		retriever_step(lfirst(cell), &fan, EMPTY_SET);
+	if (fan.count > 0)
+		nodeset_replace(&fan, retriever_fan(way->edges, from.node, true));
 	foreach (cell, way->after)
-		retriever_step(lfirst(cell), &row, EMPTY_SET);
-	nodeset_foreach (each, row)
+		retriever_step(lfirst(cell), &fan, EMPTY_SET);
+	nodeset_foreach (each, fan)
 	{
 		RowId edge = way->edges->plan->backward ? edge_row(each.node, from.node)
 												: edge_row(from.node, each.node);
@@ -240,7 +240,7 @@ relax(CostTree *tree, const Way *way, Label from)
 			  (Label){from.cost + read_weight(tree->weights, way, edge), each.node, from.hops + 1},
 			  from.node);
 	}
-	nodeset_release(row);
+	nodeset_release(fan);
 }
 
 /* A node's edges are looked at only once the search goes on past it. */
@@ -270,7 +270,7 @@ next_by_weight(PathTree *base)
 PathTree *
 path_tree_by_weight(Weights *weights, NodeId root)
 {
-	Budget *budget = weights->engine->budget;
+	Budget *budget = weights->runtime->budget;
 	CostTree *tree = palloc0(sizeof(CostTree));
 
 	tree->base =
@@ -283,7 +283,7 @@ path_tree_by_weight(Weights *weights, NodeId root)
 }
 
 bool
-path_by_weight(Weights *weights, NodeId source, NodeId target, Path *path)
+path_by_weight(Weights *weights, NodeId source, NodeId target, NodePath *path)
 {
 	PathTree *tree = path_tree_by_weight(weights, source);
 

@@ -24,7 +24,7 @@ triples_open(View *view)
 	Triples *triples = palloc0(sizeof(Triples));
 
 	triples->budget = triples->arena.budget = view->budget;
-	triples->engine = engine_create(planner_create(view));
+	triples->runtime = runtime_create(planner_create(view));
 	triples->extra_numbers = textmap_new(view->budget);
 	if (resource != NULL && resource->kind == ENTITY_TYPE)
 	{
@@ -64,7 +64,7 @@ triples_key(Triples *triples, TermId term)
 const Entity *
 triples_predicate(const Triples *triples, const char *iri)
 {
-	const Entity *entity = schema_exact(triples->engine->view->schema, iri);
+	const Entity *entity = schema_exact(triples->runtime->view->schema, iri);
 
 	return entity != NULL && entity_is_predicate(entity) ? entity : NULL;
 }
@@ -73,7 +73,7 @@ triples_predicate(const Triples *triples, const char *iri)
 List *
 triples_predicates(Triples *triples)
 {
-	const Schema *schema = triples->engine->view->schema;
+	const Schema *schema = triples->runtime->view->schema;
 
 	for (int i = 0; !triples->knows_predicates && i < schema->count; i++)
 		if (entity_is_predicate(&schema->entities[i]))
@@ -85,7 +85,7 @@ triples_predicates(Triples *triples)
 static bool
 has_edges(Adjacency *adjacency, NodeId node)
 {
-	NodeSet row = adjacency_row(adjacency, node);
+	NodeSet row = adjacency_fan(adjacency, node);
 
 	CHECK_FOR_INTERRUPTS();
 	nodeset_release(row);
@@ -122,7 +122,7 @@ triples_use_node(Triples *triples, NodeId node)
 			for (int backward = 0; backward < 2; backward++)
 				triples->adjacencies =
 					lappend(triples->adjacencies,
-							adjacency_open(triples->engine->view, lfirst(cell), backward));
+							adjacency_open(triples->runtime->view, lfirst(cell), backward));
 
 	/* List them all once asking for single ones has cost as much. */
 	if (!triples->knows_used_nodes && triples->lookups > triples->universe)

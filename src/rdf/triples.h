@@ -18,7 +18,7 @@ typedef NodeId TermId;
 typedef struct Triples
 {
 	Budget *budget;
-	Engine *engine;
+	Runtime *runtime;
 	const Entity *resource; /* NULL if the view has no such type */
 	NodeTable *nodes;
 	uint32 universe;

@@ -179,7 +179,7 @@ queue_incident_edges(Batch *batch, Pending *type, NodeId node)
 	foreach (cell, type->incidences)
 	{
 		Incidence *incidence = lfirst(cell);
-		NodeSet others = adjacency_row(incidence->adjacency, node);
+		NodeSet others = adjacency_fan(incidence->adjacency, node);
 
 		for (NodeIterator other = nodeset_iterate(others); room > 0 && nodeset_next(&other); room--)
 			vector_push(batch->budget, incidence->relation->rows,

@@ -3,7 +3,7 @@
  *		One write: it takes a view, stacks layers on it, and stores the result as a new view.
  *
  * A layer's root is stored last, and only if the layer is still there once the
- * stack has been merged, so that a small commit inserts one chunk.
+ * stack has been compacted, so that a small commit inserts one chunk.
  */
 #include "postgres.h"
 
@@ -18,7 +18,7 @@
 #include "store/view/diff.h"
 #include "write/commit.h"
 
-/* With less, a large load would make more layers than could be merged. */
+/* With less, a large load would make more layers than could be compacted. */
 #define LEAST_WRITE_MEMORY ((size_t) 8 * 1024 * 1024)
 
 Budget *
@@ -119,17 +119,17 @@ discard_layers(Commit *commit, int from)
 }
 
 static void
-merge_layers(Commit *commit, int lowest)
+compact_stack(Commit *commit, int lowest)
 {
 	int from = compact_choose(commit->view, lowest);
-	NewRoot merged;
+	NewRoot compacted;
 
 	if (from >= commit->view->layer_count - 1)
 		return;
-	merged = compact_layers(commit->view, from);
+	compacted = compact_layers(commit->view, from);
 	discard_layers(commit, from);
 	commit->stored_layers = Min(commit->stored_layers, from);
-	replace_view(commit, view_with_layer(commit->view, from, merged));
+	replace_view(commit, view_with_layer(commit->view, from, compacted));
 }
 
 /* Closes what was opened on the commit's view. Nodes that the base had keep their numbers. */
@@ -141,7 +141,7 @@ commit_add_layer(Commit *commit, NewRoot root)
 		return;
 	replace_view(commit, view_with_layer(commit->view, commit->view->layer_count, root));
 	commit->layers_added++;
-	merge_layers(commit, commit->stored_layers);
+	compact_stack(commit, commit->stored_layers);
 }
 
 /* Takes every entity of the new schema, and gives an id to each that has none. */
@@ -235,7 +235,7 @@ commit_finish(Commit *commit, const char *message)
 		return view_ref(commit->graph, commit->base->number);
 	}
 	if (commit->layers_added > 0)
-		merge_layers(commit, 0);
+		compact_stack(commit, 0);
 
 	view = commit->view;
 	if (view->schema != commit->base->schema)

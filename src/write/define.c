@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "algebra/plan/bind.h"
+#include "algebra/plan/analyze.h"
 #include "write/define.h"
 
 static void
@@ -125,7 +125,7 @@ define_fields(Commit *commit, const char *name, List *fields)
 					  fields);
 }
 
-/* Adds the names in a query that has been bound, which are the schema's own strings. */
+/* Adds the names in a query that has been analyzed, which are the schema's own strings. */
 List *
 add_query_names(List *names, const GraphQuery *query)
 {
@@ -174,15 +174,15 @@ define_query(Commit *commit, const char *name, GraphQuery *query)
 
 	/* A name that is taken is the first thing to hear of. */
 	if (existing == NULL || existing->kind == ENTITY_DEFINITION)
-		bind_new_definition(commit->view, name, query);
+		analyze_new_definition(commit->view, name, query);
 	if (!define_body(commit, ENTITY_DEFINITION, name, query_to_string(query),
 					 add_query_names(NIL, query)))
 		return false;
-	bind_all_definitions(commit->view);
+	analyze_all_definitions(commit->view);
 	return true;
 }
 
-/* The rows stay in the layers, unseen, until those are merged or collected. */
+/* The rows stay in the layers, unseen, until those are compacted or collected. */
 void
 define_remove(Commit *commit, const char *name)
 {

@@ -8,13 +8,13 @@
 
 /* Reads no data. */
 Answer *
-answer_open(const EngineMethods *methods, Engine *engine, GraphPlan *plan)
+answer_open(const Engine *engine, Runtime *runtime, GraphPlan *plan)
 {
 	Answer *answer = palloc(sizeof(Answer));
 
 	*answer =
-		(Answer){methods, engine,
-				 methods->can_repeat != NULL ? plan_derive(engine->planner, plan, methods) : plan};
+		(Answer){engine, runtime,
+				 engine->can_repeat != NULL ? plan_derive(runtime->planner, plan, engine) : plan};
 	return answer;
 }
 
@@ -22,7 +22,7 @@ static const PairList *
 solution_of(Answer *answer)
 {
 	if (!answer->is_solved)
-		answer->solution = answer->methods->solve(answer);
+		answer->solution = answer->engine->solve(answer);
 	answer->is_solved = true;
 	return &answer->solution;
 }
@@ -34,7 +34,7 @@ ends_of_run(Answer *answer, size_t from, size_t to, bool targets, Bound among)
 	const Entity *type = targets ? answer->plan->target : answer->plan->source;
 	SetBuilder ends;
 
-	builder_begin(&ends, answer->engine->budget, engine_universe(answer->engine, type));
+	builder_begin(&ends, answer->runtime->budget, runtime_universe(answer->runtime, type));
 	for (size_t i = from; i < to; i++)
 	{
 		NodeId end = (targets ? row_target : row_source)(answer->solution.items[i]);
@@ -50,13 +50,13 @@ ends_of_run(Answer *answer, size_t from, size_t to, bool targets, Bound among)
 NodeSet
 answer_nodes(Answer *answer, Bound among)
 {
-	if (answer->methods->nodes != NULL)
-		return answer->methods->nodes(answer->engine, answer->plan, among);
+	if (answer->engine->nodes != NULL)
+		return answer->engine->nodes(answer->runtime, answer->plan, among);
 	return ends_of_run(answer, 0, solution_of(answer)->count, false, among);
 }
 
 static NodeSet
-find_solved_row(PairStream *stream, NodeId start)
+find_solved_fan(PairStream *stream, NodeId start)
 {
 	Answer *answer = stream->answer;
 
@@ -68,10 +68,10 @@ find_solved_row(PairStream *stream, NodeId start)
 PairStream
 answer_pairs(Answer *answer, Bound sources, Bound targets)
 {
-	if (answer->methods->pairs != NULL)
-		return answer->methods->pairs(answer->engine, answer->plan, sources, targets);
+	if (answer->engine->pairs != NULL)
+		return answer->engine->pairs(answer->runtime, answer->plan, sources, targets);
 	(void) solution_of(answer);
-	return (PairStream){.find_row = find_solved_row,
+	return (PairStream){.find_fan = find_solved_fan,
 						.answer = answer,
 						.starts = nodeset_iterate(sources.is_set ? nodeset_retain(sources.nodes)
 																 : answer_nodes(answer, UNBOUND)),
@@ -81,7 +81,7 @@ answer_pairs(Answer *answer, Bound sources, Bound targets)
 uint64
 answer_count(Answer *answer)
 {
-	if (answer->methods->count != NULL)
-		return answer->methods->count(answer->engine, answer->plan);
+	if (answer->engine->count != NULL)
+		return answer->engine->count(answer->runtime, answer->plan);
 	return solution_of(answer)->count;
 }

@@ -12,7 +12,7 @@ typedef VECTOR(RowId) PairList;
 
 typedef struct Answer Answer;
 
-typedef struct EngineMethods
+typedef struct Engine
 {
 	const char *name;
 
@@ -24,16 +24,16 @@ typedef struct EngineMethods
 
 	/* An engine has either the first of these, or the other three, which are derived from it. */
 	PairList (*solve)(Answer *answer);
-	NodeSet (*nodes)(Engine *engine, GraphPlan *plan, Bound among);
-	PairStream (*pairs)(Engine *engine, GraphPlan *plan, Bound sources, Bound targets);
-	uint64 (*count)(Engine *engine, GraphPlan *plan);
-} EngineMethods;
+	NodeSet (*nodes)(Runtime *runtime, GraphPlan *plan, Bound among);
+	PairStream (*pairs)(Runtime *runtime, GraphPlan *plan, Bound sources, Bound targets);
+	uint64 (*count)(Runtime *runtime, GraphPlan *plan);
+} Engine;
 
 /* One plan in one engine's hands */
 struct Answer
 {
-	const EngineMethods *methods;
-	Engine *engine;
+	const Engine *engine;
+	Runtime *runtime;
 	GraphPlan *plan;
 	void *state; /* the engine's own */
 
@@ -41,14 +41,14 @@ struct Answer
 	PairList solution;
 };
 
-extern const EngineMethods retriever_engine;
+extern const Engine retriever_engine;
 
-extern Answer *answer_open(const EngineMethods *methods, Engine *engine, GraphPlan *plan);
+extern Answer *answer_open(const Engine *engine, Runtime *runtime, GraphPlan *plan);
 extern NodeSet answer_nodes(Answer *answer, Bound among);
 extern PairStream answer_pairs(Answer *answer, Bound sources, Bound targets);
 extern uint64 answer_count(Answer *answer);
 
 /* derive.c */
-extern GraphPlan *plan_derive(Planner *planner, GraphPlan *plan, const EngineMethods *methods);
+extern GraphPlan *plan_derive(Planner *planner, GraphPlan *plan, const Engine *engine);
 
 #endif

@@ -16,7 +16,7 @@
 typedef struct Deriver
 {
 	Planner *planner;
-	const EngineMethods *methods;
+	const Engine *engine;
 	GraphPlan **derived; /* by the id of the original */
 } Deriver;
 
@@ -52,14 +52,14 @@ derive_repetition(Deriver *deriver, GraphPlan *step, int64 min, int64 max)
 	int64 nodes = nodes_open(deriver->planner->view, step->source)->count;
 	GraphPlan *optional;
 
-	if (deriver->methods->can_repeat(min, max))
+	if (deriver->engine->can_repeat(min, max))
 		return plan_repeat(deriver->planner, step, min, max);
 	if (min == max)
 		return power(deriver, step, min);
 	if (min > 0)
 		return both(deriver, PLAN_CHAIN, derive_repetition(deriver, step, min, min),
 					derive_repetition(deriver, step, 0, max == REPEAT_UNBOUNDED ? max : max - min));
-	if (max >= nodes && deriver->methods->can_repeat(0, REPEAT_UNBOUNDED))
+	if (max >= nodes && deriver->engine->can_repeat(0, REPEAT_UNBOUNDED))
 		return plan_repeat(deriver->planner, step, 0, REPEAT_UNBOUNDED);
 	optional = both(deriver, PLAN_UNION, step, identity(deriver, step->source));
 	return power(deriver, optional, max == REPEAT_UNBOUNDED ? nodes : max);
@@ -108,9 +108,9 @@ derive(Deriver *deriver, GraphPlan *plan)
 }
 
 GraphPlan *
-plan_derive(Planner *planner, GraphPlan *plan, const EngineMethods *methods)
+plan_derive(Planner *planner, GraphPlan *plan, const Engine *engine)
 {
-	Deriver deriver = {planner, methods, palloc0((planner->count + 1) * sizeof(GraphPlan *))};
+	Deriver deriver = {planner, engine, palloc0((planner->count + 1) * sizeof(GraphPlan *))};
 	bool rewrites = planner->rewrites;
 
 	/* The rewriter would fold the chains up again. */

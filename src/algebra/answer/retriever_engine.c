@@ -11,25 +11,25 @@
 static List *
 explain_retrievers(Answer *answer, bool with_counts)
 {
-	return explain_plan(answer->engine, answer->plan, with_counts);
+	return explain_plan(answer->runtime, answer->plan, with_counts);
 }
 
 static NodeSet
-select_nodes(Engine *engine, GraphPlan *plan, Bound among)
+select_nodes(Runtime *runtime, GraphPlan *plan, Bound among)
 {
-	Selector *selector = selector_of(engine, plan);
+	Selector *selector = selector_of(runtime, plan);
 
 	return among.is_set ? selector_filter(selector, among.nodes) : selector_members(selector);
 }
 
 static uint64
-count_rows(Engine *engine, GraphPlan *plan)
+count_rows(Runtime *runtime, GraphPlan *plan)
 {
-	return plan_is_set(plan) ? select_nodes(engine, plan, UNBOUND).count
-							 : pairs_count(engine, plan);
+	return plan_is_set(plan) ? select_nodes(runtime, plan, UNBOUND).count
+							 : pairs_count(runtime, plan);
 }
 
-const EngineMethods retriever_engine = {
+const Engine retriever_engine = {
 	"retriever",		 .explain = explain_retrievers, .nodes = select_nodes,
 	.pairs = pairs_open, .count = count_rows,
 };

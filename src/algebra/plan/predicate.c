@@ -15,7 +15,7 @@ typedef struct Scope
 	const Entity *entity;
 	const JsonbValue *variables;
 	bool is_loose;
-	const Condition *test; /* being bound */
+	const Condition *test; /* being analyzed */
 } Scope;
 
 static const char *const literal_type_names[] = {
@@ -140,7 +140,7 @@ free_term(const Scope *scope, Operand *operand, const Literal *beside)
 }
 
 static void
-bind_comparison(const Scope *scope, Predicate *predicate, Operand *left, Operand *right)
+analyze_comparison(const Scope *scope, Predicate *predicate, Operand *left, Operand *right)
 {
 	static const Comparison mirrored[] = {
 		[OPERATOR_EQ] = OPERATOR_EQ, [OPERATOR_NE] = OPERATOR_NE, [OPERATOR_LT] = OPERATOR_GT,
@@ -151,7 +151,7 @@ bind_comparison(const Scope *scope, Predicate *predicate, Operand *left, Operand
 	if (left->kind != OPERAND_FIELD && right->kind == OPERAND_FIELD)
 	{
 		predicate->comparison = mirrored[predicate->comparison];
-		bind_comparison(scope, predicate, right, left);
+		analyze_comparison(scope, predicate, right, left);
 	}
 	else if (right->kind == OPERAND_FIELD)
 	{
@@ -180,7 +180,7 @@ compare_values(const void *a, const void *b, void *type)
 }
 
 static void
-bind_list(const Scope *scope, Predicate *predicate, List *operands)
+analyze_list(const Scope *scope, Predicate *predicate, List *operands)
 {
 	List *literals = literals_of(scope->variables, operands, 1);
 	const Literal *sample = NULL;
@@ -248,7 +248,7 @@ describe_test(void *argument)
 }
 
 static Predicate *
-bind_condition(Scope scope, Condition *condition)
+analyze_condition(Scope scope, Condition *condition)
 {
 	ErrorContextCallback context = {error_context_stack, describe_test, condition};
 	Predicate *predicate = palloc0(sizeof(Predicate));
@@ -260,16 +260,16 @@ bind_condition(Scope scope, Condition *condition)
 	predicate->kind = condition->kind;
 	predicate->comparison = condition->comparison;
 	foreach (cell, condition->children)
-		predicate->children = lappend(predicate->children, bind_condition(scope, lfirst(cell)));
+		predicate->children = lappend(predicate->children, analyze_condition(scope, lfirst(cell)));
 	if (condition->operands == NIL)
 		return predicate;
 
 	error_context_stack = &context;
 	if (condition->kind == CONDITION_COMPARE)
-		bind_comparison(&scope, predicate, linitial(condition->operands),
-						lsecond(condition->operands));
+		analyze_comparison(&scope, predicate, linitial(condition->operands),
+						   lsecond(condition->operands));
 	else if (condition->kind == CONDITION_IN)
-		bind_list(&scope, predicate, condition->operands);
+		analyze_list(&scope, predicate, condition->operands);
 	else if (condition->kind == CONDITION_IS_NULL)
 		predicate->left = free_term(&scope, linitial(condition->operands), NULL);
 	else
@@ -284,16 +284,16 @@ bind_condition(Scope scope, Condition *condition)
 
 /* The variables are NULL in a definition. Spells the condition's field names exactly. */
 Predicate *
-predicate_bind(const Entity *entity, Condition *condition, const JsonbValue *variables)
+predicate_analyze(const Entity *entity, Condition *condition, const JsonbValue *variables)
 {
-	return bind_condition((Scope){entity, variables}, condition);
+	return analyze_condition((Scope){entity, variables}, condition);
 }
 
 /* For a traversal: a test of a field that is lacking, or is of another kind, is unknown. */
 Predicate *
-predicate_bind_loosely(const Entity *entity, Condition *condition, const JsonbValue *variables)
+predicate_analyze_loosely(const Entity *entity, Condition *condition, const JsonbValue *variables)
 {
-	return bind_condition((Scope){entity, variables, true}, condition);
+	return analyze_condition((Scope){entity, variables, true}, condition);
 }
 
 /* The same for field = value */

@@ -36,10 +36,10 @@ typedef struct Predicate
 	bool list_is_empty; /* as it was written */
 } Predicate;
 
-extern Predicate *predicate_bind(const Entity *entity, Condition *condition,
-								 const JsonbValue *variables);
-extern Predicate *predicate_bind_loosely(const Entity *entity, Condition *condition,
-										 const JsonbValue *variables);
+extern Predicate *predicate_analyze(const Entity *entity, Condition *condition,
+									const JsonbValue *variables);
+extern Predicate *predicate_analyze_loosely(const Entity *entity, Condition *condition,
+											const JsonbValue *variables);
 extern Predicate *predicate_loose_equality(const Entity *entity, const char *field, Literal value);
 extern Term loose_field_term(const Entity *entity, const char *name);
 

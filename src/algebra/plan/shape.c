@@ -59,7 +59,7 @@ number_shape(Shapes *shapes, const GraphQuery *query)
 	return number;
 }
 
-/* Both have been bound, so their names are spelled exactly. */
+/* Both have been analyzed, so their names are spelled exactly. */
 bool
 shapes_are_same(Shapes *shapes, const GraphQuery *a, const GraphQuery *b)
 {

@@ -168,8 +168,8 @@ count_uses(Compiler *compiler, GraphPlan *plan, List **parts)
 static Program *
 program_of(Answer *answer)
 {
-	Budget *budget = answer->engine->budget;
-	Compiler compiler = {answer->engine->planner, NULL, nodemap_create(budget, PG_UINT32_MAX),
+	Budget *budget = answer->runtime->budget;
+	Compiler compiler = {answer->runtime->planner, NULL, nodemap_create(budget, PG_UINT32_MAX),
 						 nodemap_create(budget, PG_UINT32_MAX)};
 	List *parts = NIL;
 	uint32 depth = 0;
@@ -227,7 +227,7 @@ list_program(Answer *answer, bool with_counts)
 static PairList
 solve_by_bytecode(Answer *answer)
 {
-	return program_run(program_of(answer), answer->engine->view);
+	return program_run(program_of(answer), answer->runtime->view);
 }
 
-const EngineMethods bytecode_engine = {"bytecode", can_repeat, list_program, solve_by_bytecode};
+const Engine bytecode_engine = {"bytecode", can_repeat, list_program, solve_by_bytecode};

@@ -7,7 +7,7 @@
 
 #include "algebra/answer/answer.h"
 
-extern const EngineMethods sql_engine;
-extern const EngineMethods bytecode_engine;
+extern const Engine sql_engine;
+extern const Engine bytecode_engine;
 
 #endif

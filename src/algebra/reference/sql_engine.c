@@ -44,7 +44,7 @@ can_repeat(int64 min, int64 max)
 static List *
 explain_sql(Answer *answer, bool with_counts)
 {
-	char *line = plan_to_sql(answer->engine->planner, answer->plan).select;
+	char *line = plan_to_sql(answer->runtime->planner, answer->plan).select;
 	List *lines = list_make1(line);
 
 	while ((line = strchr(line, '\n')) != NULL)
@@ -111,7 +111,7 @@ node_in_column(NodeTable *nodes, HeapTuple row, int column)
 static void
 fetch_pairs(Answer *answer, Portal portal, PairList *pairs)
 {
-	View *view = answer->engine->view;
+	View *view = answer->runtime->view;
 	const GraphPlan *plan = answer->plan;
 	NodeTable *sources = nodes_open(view, plan->source);
 	NodeTable *targets = plan_is_set(plan) ? sources : nodes_open(view, plan->target);
@@ -158,7 +158,7 @@ share_out_memory(const Budget *budget, int subquery_count)
 static PairList
 solve_by_sql(Answer *answer)
 {
-	SqlText sql = plan_to_sql(answer->engine->planner, answer->plan);
+	SqlText sql = plan_to_sql(answer->runtime->planner, answer->plan);
 	const char *select = string_to_server(sql.select);
 	int level = NewGUCNestLevel();
 	PairList pairs = {0};
@@ -166,19 +166,19 @@ solve_by_sql(Answer *answer)
 
 	for (int i = 0; i < lengthof(settings); i++)
 		set_for_this_call(settings[i][0], settings[i][1]);
-	budget_require(answer->engine->budget, sql.setup_bytes);
-	share_out_memory(answer->engine->budget, sql.subquery_count);
+	budget_require(answer->runtime->budget, sql.setup_bytes);
+	share_out_memory(answer->runtime->budget, sql.subquery_count);
 	SPI_connect();
 	portal =
 		SPI_cursor_open_with_args(NULL, select, 0, NULL, NULL, NULL, true, CURSOR_OPT_NO_SCROLL);
-	watch_memory(answer->engine->budget, portal->queryDesc->planstate);
+	watch_memory(answer->runtime->budget, portal->queryDesc->planstate);
 	fetch_pairs(answer, portal, &pairs);
 	SPI_cursor_close(portal);
 	SPI_finish();
 	AtEOXact_GUC(true, level);
 
-	pairs.count = sort_unique(answer->engine->budget, pairs.items, pairs.count);
+	pairs.count = sort_unique(answer->runtime->budget, pairs.items, pairs.count);
 	return pairs;
 }
 
-const EngineMethods sql_engine = {"sql", can_repeat, explain_sql, solve_by_sql};
+const Engine sql_engine = {"sql", can_repeat, explain_sql, solve_by_sql};

@@ -27,7 +27,7 @@ chain_open(Retriever *self)
 {
 	ChainRetriever *chain = (ChainRetriever *) self;
 
-	chain->meetings = memo_create(self->engine, self->from_universe);
+	chain->meetings = memo_create(self->runtime, self->from_universe);
 	memo_allow_dropping(&chain->meetings);
 }
 
@@ -57,11 +57,11 @@ walk_from_node(Retriever *self, NodeId node, int end, bool once)
 
 	if (meetings != NULL)
 		return walk(self, nodeset_retain(*meetings), chain->anchor, end, EMPTY_SET);
-	return walk(self, child_row(self, 0, node, once), 1, end, EMPTY_SET);
+	return walk(self, child_fan(self, 0, node, once), 1, end, EMPTY_SET);
 }
 
 static NodeSet
-chain_row(Retriever *self, NodeId node, bool once)
+chain_fan(Retriever *self, NodeId node, bool once)
 {
 	return walk_from_node(self, node, self->child_count, once);
 }
@@ -81,7 +81,7 @@ chain_narrow(Retriever *self, NodeId node, NodeSet candidates)
 	NodeSet found;
 
 	if (self->plan->uses > 1 || self->children[last]->plan->kind != PLAN_EDGES)
-		return narrow_by_row(self, node, candidates);
+		return narfan_by_fan(self, node, candidates);
 	middles = walk_from_node(self, node, last, false);
 	if (candidates.count >= middles.count)
 	{
@@ -104,7 +104,7 @@ chain_narrow(Retriever *self, NodeId node, NodeSet candidates)
 		}
 	}
 	nodeset_release(middles);
-	self->row_calls++;
+	self->fan_calls++;
 	self->nodes_out += found.count;
 	return found;
 }
@@ -112,7 +112,7 @@ chain_narrow(Retriever *self, NodeId node, NodeSet candidates)
 static int
 choose_anchor(Retriever *self)
 {
-	Planner *planner = self->engine->planner;
+	Planner *planner = self->runtime->planner;
 	double fewest = plan_estimate(planner, self->children[0]->plan).sources / ANCHOR_ADVANTAGE;
 	int anchor = 0;
 
@@ -143,7 +143,7 @@ find_meetings(ChainRetriever *chain, NodeSet anchors)
 	nodeset_foreach (anchor, anchors)
 	{
 		NodeSet sources = walk_back(self, nodeset_single(self->budget, anchor.node), chain->anchor);
-		bool fits = engine_has_room(self->engine) &&
+		bool fits = runtime_has_room(self->runtime) &&
 					(pairs.count + sources.count) * sizeof(RowId) < self->budget->limit / 16;
 
 		nodeset_foreach (source, fits ? sources : EMPTY_SET)
@@ -156,18 +156,18 @@ find_meetings(ChainRetriever *chain, NodeSet anchors)
 		}
 	}
 	sort_by_high_half(self->budget, pairs.items, pairs.count);
-	for (size_t i = 0, end = 0; i < pairs.count && engine_has_room(self->engine); i = end)
+	for (size_t i = 0, end = 0; i < pairs.count && runtime_has_room(self->runtime); i = end)
 	{
-		NodeSet row;
+		NodeSet fan;
 		NodeId *out;
 
 		while (end < pairs.count && row_source(pairs.items[end]) == row_source(pairs.items[i]))
 			end++;
-		row = nodeset_new_array(self->budget, (uint32) (end - i), &out);
-		for (; row.count < end - i; row.count++)
-			out[row.count] = row_target(pairs.items[i + row.count]);
-		memo_put(&chain->meetings, row_source(pairs.items[i]), row);
-		nodeset_release(row);
+		fan = nodeset_new_array(self->budget, (uint32) (end - i), &out);
+		for (; fan.count < end - i; fan.count++)
+			out[fan.count] = row_target(pairs.items[i + fan.count]);
+		memo_put(&chain->meetings, row_source(pairs.items[i]), fan);
+		nodeset_release(fan);
 	}
 	vector_free(self->budget, pairs);
 }
@@ -190,5 +190,5 @@ chain_sources(Retriever *self)
 }
 
 const RetrieverMethods chain_methods = {
-	sizeof(ChainRetriever), chain_open, chain_row, chain_image, chain_sources, chain_narrow,
+	sizeof(ChainRetriever), chain_open, chain_fan, chain_image, chain_sources, chain_narrow,
 };

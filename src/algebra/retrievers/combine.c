@@ -14,14 +14,14 @@
 #define SOURCE_SPREAD 8
 
 static NodeSet
-union_row(Retriever *self, NodeId node, bool once)
+union_fan(Retriever *self, NodeId node, bool once)
 {
-	SetBuilder row;
+	SetBuilder fan;
 
-	builder_begin(&row, self->budget, self->to_universe);
+	builder_begin(&fan, self->budget, self->to_universe);
 	for (int i = 0; i < self->child_count; i++)
-		builder_take(&row, child_row(self, i, node, once));
-	return builder_finish(&row);
+		builder_take(&fan, child_fan(self, i, node, once));
+	return builder_finish(&fan);
 }
 
 static NodeSet
@@ -58,7 +58,7 @@ union_narrow(Retriever *self, NodeId node, NodeSet candidates)
 		nodeset_replace(&found, nodeset_union(self->budget, found, more));
 		nodeset_release(more);
 	}
-	self->row_calls++;
+	self->fan_calls++;
 	self->nodes_out += found.count;
 	return found;
 }
@@ -81,7 +81,7 @@ apply_operands(Retriever *self, NodeId node, NodeSet targets)
 static NodeSet
 comparing_row(Retriever *self, NodeId node, bool once)
 {
-	return apply_operands(self, node, child_row(self, 0, node, once));
+	return apply_operands(self, node, child_fan(self, 0, node, once));
 }
 
 static NodeSet
@@ -90,7 +90,7 @@ comparing_narrow(Retriever *self, NodeId node, NodeSet candidates)
 	NodeSet found =
 		apply_operands(self, node, retriever_narrow(self->children[0], node, candidates));
 
-	self->row_calls++;
+	self->fan_calls++;
 	self->nodes_out += found.count;
 	return found;
 }
@@ -99,7 +99,7 @@ comparing_narrow(Retriever *self, NodeId node, NodeSet candidates)
 static NodeSet
 intersect_sources(Retriever *self)
 {
-	Planner *planner = self->engine->planner;
+	Planner *planner = self->runtime->planner;
 	double fewest = plan_estimate(planner, self->plan).sources;
 	NodeSet sources = EMPTY_SET;
 	bool is_first = true;
@@ -121,13 +121,13 @@ intersect_sources(Retriever *self)
 }
 
 const RetrieverMethods union_methods = {
-	sizeof(Retriever), NULL, union_row, union_image, union_sources, union_narrow,
+	sizeof(Retriever), NULL, union_fan, union_image, union_sources, union_narrow,
 };
 
 const RetrieverMethods intersect_methods = {
-	sizeof(Retriever), NULL, comparing_row, image_by_rows, intersect_sources, comparing_narrow,
+	sizeof(Retriever), NULL, comparing_row, image_by_fans, intersect_sources, comparing_narrow,
 };
 
 const RetrieverMethods except_methods = {
-	sizeof(Retriever), NULL, comparing_row, image_by_rows, sources_of_first_child, comparing_narrow,
+	sizeof(Retriever), NULL, comparing_row, image_by_fans, sources_of_first_child, comparing_narrow,
 };

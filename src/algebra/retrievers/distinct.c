@@ -10,7 +10,7 @@
 
 #include "algebra/retrievers/retriever.h"
 
-/* Up to this many nodes, their rows in the memo are quicker. */
+/* Up to this many nodes, their fans in the memo are quicker. */
 #define FEW_NODES 64
 
 #define SEVERAL_SOURCES PG_UINT32_MAX
@@ -23,12 +23,12 @@ typedef struct Witnesses
 } Witnesses;
 
 static NodeSet
-distinct_row(Retriever *self, NodeId node, bool once)
+distinct_fan(Retriever *self, NodeId node, bool once)
 {
-	NodeSet row = child_row(self, 0, node, once || self->children[0]->plan->uses == 1);
+	NodeSet fan = child_fan(self, 0, node, once || self->children[0]->plan->uses == 1);
 
-	nodeset_replace(&row, nodeset_without(self->budget, row, node));
-	return row;
+	nodeset_replace(&fan, nodeset_without(self->budget, fan, node));
+	return fan;
 }
 
 static NodeSet
@@ -37,7 +37,7 @@ distinct_narrow(Retriever *self, NodeId node, NodeSet candidates)
 	NodeSet found = nodeset_without(self->budget, candidates, node);
 
 	nodeset_replace(&found, retriever_narrow(self->children[0], node, found));
-	self->row_calls++;
+	self->fan_calls++;
 	self->nodes_out += found.count;
 	return found;
 }
@@ -55,9 +55,9 @@ advance(Retriever *step, Witnesses *reached)
 	for (size_t i = 0; i < reached->single.count; i++)
 	{
 		uint32 source = row_target(reached->single.items[i]) + 1;
-		NodeSet row = retriever_row(step, row_source(reached->single.items[i]), false);
+		NodeSet fan = retriever_fan(step, row_source(reached->single.items[i]), false);
 
-		nodeset_foreach (each, row)
+		nodeset_foreach (each, fan)
 		{
 			uint32 *slot = nodemap_slot(&sources, each.node);
 			uint32 before = *slot;
@@ -66,7 +66,7 @@ advance(Retriever *step, Witnesses *reached)
 			if (before == 0)
 				vector_push(budget, met, each.node);
 		}
-		nodeset_release(row);
+		nodeset_release(fan);
 	}
 
 	reached->single.count = 0;
@@ -104,12 +104,12 @@ image_by_witnesses(Retriever *self, NodeSet from, NodeSet known)
 	builder_take(&image, retriever_image(last, reached.shared, known));
 	for (size_t i = 0; i < reached.single.count; i++)
 	{
-		NodeSet row = retriever_row(last, row_source(reached.single.items[i]), false);
+		NodeSet fan = retriever_fan(last, row_source(reached.single.items[i]), false);
 
-		nodeset_foreach (each, row)
+		nodeset_foreach (each, fan)
 			if (each.node != row_target(reached.single.items[i]))
 				builder_add(&image, each.node);
-		nodeset_release(row);
+		nodeset_release(fan);
 	}
 	nodeset_release(reached.shared);
 	vector_free(self->budget, reached.single);
@@ -128,7 +128,7 @@ settle_by_half(Retriever *self, NodeSet half, NodeSet *doubtful)
 }
 
 /*
- * Where one node's row can be as large as the graph, rows are too dear. Any two
+ * Where one node's fan can be as large as the graph, fans are too dear. Any two
  * nodes differ in some bit of their place in the set, so halving it by each bit
  * in turn shows every node that another reaches.
  */
@@ -164,10 +164,10 @@ distinct_image(Retriever *self, NodeSet from, NodeSet known)
 	if (self->plan->repeats)
 		return image_by_halving(self, from, known);
 	if (from.count <= FEW_NODES)
-		return image_by_rows(self, from, known);
+		return image_by_fans(self, from, known);
 	return image_by_witnesses(self, from, known);
 }
 
 const RetrieverMethods distinct_methods = {
-	sizeof(Retriever), NULL, distinct_row, distinct_image, sources_of_first_child, distinct_narrow,
+	sizeof(Retriever), NULL, distinct_fan, distinct_image, sources_of_first_child, distinct_narrow,
 };

@@ -22,11 +22,11 @@ edges_open(Retriever *self)
 	EdgesRetriever *edges = (EdgesRetriever *) self;
 	const GraphPlan *plan = self->plan;
 
-	edges->forward = adjacency_open(self->engine->view, plan->entity, plan->backward);
+	edges->forward = adjacency_open(self->runtime->view, plan->entity, plan->backward);
 	if (plan->predicate == NULL)
 		self->plain_edges = edges->forward;
 	else
-		edges->filter = filter_open(self->engine->view, plan->entity, plan->predicate);
+		edges->filter = filter_open(self->runtime->view, plan->entity, plan->predicate);
 }
 
 /* Takes over a node's neighbours, and returns those whose edge passes the condition. */
@@ -48,11 +48,11 @@ keep_passing(EdgesRetriever *edges, NodeId node, NodeSet neighbours)
 }
 
 static NodeSet
-edges_row(Retriever *self, NodeId node, bool once)
+edges_fan(Retriever *self, NodeId node, bool once)
 {
 	EdgesRetriever *edges = (EdgesRetriever *) self;
 
-	return keep_passing(edges, node, adjacency_row(edges->forward, node));
+	return keep_passing(edges, node, adjacency_fan(edges->forward, node));
 }
 
 static NodeSet
@@ -61,12 +61,12 @@ edges_image(Retriever *self, NodeSet from, NodeSet known)
 	EdgesRetriever *edges = (EdgesRetriever *) self;
 
 	if (edges->filter.predicate != NULL)
-		return image_by_rows(self, from, known);
+		return image_by_fans(self, from, known);
 	if (!expand_should_pull(edges->forward, from, known))
 		return expand_push(edges->forward, from);
 	if (edges->backward == NULL)
 		edges->backward =
-			adjacency_open(self->engine->view, self->plan->entity, !self->plan->backward);
+			adjacency_open(self->runtime->view, self->plan->entity, !self->plan->backward);
 	return expand_pull(edges->backward, from, known);
 }
 
@@ -81,7 +81,7 @@ edges_sources(Retriever *self)
 		filter_search(&edges->filter, self->plan->backward, &sources))
 		return sources;
 	sources = adjacency_nodes(edges->forward, 0);
-	dead = nodes_dead(nodes_open(self->engine->view, self->plan->source), 0);
+	dead = nodes_dead(nodes_open(self->runtime->view, self->plan->source), 0);
 	nodeset_replace(&sources, nodeset_except(self->budget, sources, dead));
 	nodeset_release(dead);
 	return sources;
@@ -91,15 +91,15 @@ static NodeSet
 edges_narrow(Retriever *self, NodeId node, NodeSet candidates)
 {
 	EdgesRetriever *edges = (EdgesRetriever *) self;
-	NodeSet row = adjacency_row(edges->forward, node);
+	NodeSet fan = adjacency_fan(edges->forward, node);
 
-	nodeset_replace(&row, nodeset_intersect(self->budget, candidates, row));
-	row = keep_passing(edges, node, row);
-	self->row_calls++;
-	self->nodes_out += row.count;
-	return row;
+	nodeset_replace(&fan, nodeset_intersect(self->budget, candidates, fan));
+	fan = keep_passing(edges, node, fan);
+	self->fan_calls++;
+	self->nodes_out += fan.count;
+	return fan;
 }
 
 const RetrieverMethods edges_methods = {
-	sizeof(EdgesRetriever), edges_open, edges_row, edges_image, edges_sources, edges_narrow,
+	sizeof(EdgesRetriever), edges_open, edges_fan, edges_image, edges_sources, edges_narrow,
 };

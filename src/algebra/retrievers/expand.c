@@ -7,7 +7,7 @@
  * first, which is quicker once the fringe is large.
  *
  * Both take a layer and a block at a time, since edges that were only ever added
- * need no merging. The few nodes that had edges removed are done one by one.
+ * need no uniting. The few nodes that had edges removed are done one by one.
  */
 #include "postgres.h"
 
@@ -36,14 +36,14 @@ typedef struct Sweep
 } Sweep;
 
 static pg_attribute_always_inline void
-act(Action action, const Sweep *sweep, NodeId node, NodeSet row)
+act(Action action, const Sweep *sweep, NodeId node, NodeSet fan)
 {
 	if (action == PUSH)
-		builder_add_nodes(sweep->into, row.nodes, row.count);
-	else if (action == LIST && row.count > 0)
+		builder_add_nodes(sweep->into, fan.nodes, fan.count);
+	else if (action == LIST && fan.count > 0)
 		builder_add(sweep->into, node);
-	for (uint32 i = 0; action == PULL && i < row.count; i++)
-		if (bit_test(sweep->fringe, row.nodes[i]))
+	for (uint32 i = 0; action == PULL && i < fan.count; i++)
+		if (bit_test(sweep->fringe, fan.nodes[i]))
 		{
 			bit_set(sweep->into->bits, node);
 			break;
@@ -61,33 +61,33 @@ sweep_dense(Action action, const Sweep *sweep, EdgeBlock block, NodeId first, No
 			__builtin_prefetch(
 				&block.neighbours[block.offsets[nodes.nodes[i + PREFETCH_DISTANCE] - first]]);
 		}
-		act(action, sweep, nodes.nodes[i], edge_block_row(block, nodes.nodes[i] - first));
+		act(action, sweep, nodes.nodes[i], edge_block_fan(block, nodes.nodes[i] - first));
 	}
 }
 
 /* Goes through the shorter list, and looks in the longer. */
 static pg_attribute_always_inline void
-sweep_sparse(Action action, const Sweep *sweep, EdgeBlock block, uint32 rows, NodeSet nodes,
+sweep_sparse(Action action, const Sweep *sweep, EdgeBlock block, uint32 fans, NodeSet nodes,
 			 NodeSet all)
 {
 	assume(block.nodes != NULL);
-	if (rows < nodes.count * (all.words > 0 ? 8 : 1))
+	if (fans < nodes.count * (all.words > 0 ? 8 : 1))
 	{
-		for (uint32 at = 0; at < rows; at++)
+		for (uint32 at = 0; at < fans; at++)
 			if (nodeset_contains(all.words > 0 ? all : nodes, block.nodes[at]))
-				act(action, sweep, block.nodes[at], edge_block_row(block, at));
+				act(action, sweep, block.nodes[at], edge_block_fan(block, at));
 		return;
 	}
 	for (uint32 i = 0; i < nodes.count; i++)
 	{
-		uint32 at = nodes_lower_bound(block.nodes, rows, nodes.nodes[i]);
+		uint32 at = nodes_lower_bound(block.nodes, fans, nodes.nodes[i]);
 
 		if (block.nodes[at] == nodes.nodes[i])
-			act(action, sweep, nodes.nodes[i], edge_block_row(block, at));
+			act(action, sweep, nodes.nodes[i], edge_block_fan(block, at));
 	}
 }
 
-/* Acts on a run's rows for some nodes, given both as they came and as an array. */
+/* Acts on a run's fans for some nodes, given both as they came and as an array. */
 static pg_attribute_always_inline void
 sweep_run(Action action, const Sweep *sweep, EdgeRun *run, NodeSet all, NodeSet array)
 {
@@ -148,11 +148,11 @@ sweep_all(Action action, const Sweep *sweep, Adjacency *adjacency, NodeSet nodes
 	sweep_runs(action, sweep, adjacency, plain);
 	nodeset_foreach (each, edited)
 	{
-		NodeSet row = adjacency_row(adjacency, each.node);
+		NodeSet fan = adjacency_fan(adjacency, each.node);
 
 		CHECK_FOR_INTERRUPTS();
-		act(action, sweep, each.node, row);
-		nodeset_release(row);
+		act(action, sweep, each.node, fan);
+		nodeset_release(fan);
 	}
 	nodeset_release(plain);
 	nodeset_release(edited);

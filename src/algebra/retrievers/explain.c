@@ -105,9 +105,9 @@ describe_work(StringInfo out, const GraphPlan *plan)
 	{
 		const Retriever *retriever = directions[i] != NULL ? directions[i]->state : NULL;
 
-		if (retriever != NULL && retriever->row_calls + retriever->image_calls > 0)
+		if (retriever != NULL && retriever->fan_calls + retriever->image_calls > 0)
 			append_counts(out, i == 0 ? "actual" : "backward", retriever->nodes_out,
-						  retriever->row_calls + retriever->image_calls, retriever->memo_hits);
+						  retriever->fan_calls + retriever->image_calls, retriever->memo_hits);
 	}
 	if (out->len == length)
 		appendStringInfoString(out, " (never run)");
@@ -143,9 +143,9 @@ add_lines(Explainer *explainer, GraphPlan *plan, int depth)
 
 /* A list of UTF-8 strings. The counts are of what the engine has done so far. */
 List *
-explain_plan(Engine *engine, GraphPlan *plan, bool with_counts)
+explain_plan(Runtime *runtime, GraphPlan *plan, bool with_counts)
 {
-	Planner *planner = engine->planner;
+	Planner *planner = runtime->planner;
 	Explainer explainer = {planner, with_counts, NIL, palloc0((planner->count + 1) * sizeof(int)),
 						   palloc0((planner->count + 1) * sizeof(int))};
 

@@ -5,9 +5,9 @@
 #ifndef GRAPHQ_EXPLAIN_H
 #define GRAPHQ_EXPLAIN_H
 
-#include "algebra/retrievers/engine.h"
+#include "algebra/retrievers/runtime.h"
 
 extern void describe_leaf(StringInfo out, const GraphPlan *plan);
-extern List *explain_plan(Engine *engine, GraphPlan *plan, bool with_counts);
+extern List *explain_plan(Runtime *runtime, GraphPlan *plan, bool with_counts);
 
 #endif

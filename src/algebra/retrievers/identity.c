@@ -16,7 +16,7 @@ typedef struct IdRetriever
 static void
 id_open(Retriever *self)
 {
-	((IdRetriever *) self)->selector = selector_of(self->engine, plan_child(self->plan, 0));
+	((IdRetriever *) self)->selector = selector_of(self->runtime, plan_child(self->plan, 0));
 }
 
 static NodeSet
@@ -26,17 +26,17 @@ id_image(Retriever *self, NodeSet from, NodeSet known)
 }
 
 static NodeSet
-id_row(Retriever *self, NodeId node, bool once)
+id_fan(Retriever *self, NodeId node, bool once)
 {
 	const KeptSet *members = &((IdRetriever *) self)->selector->members;
-	NodeSet row;
+	NodeSet fan;
 
 	if (members->is_known)
 		return nodeset_contains(members->set, node) ? nodeset_single(self->budget, node)
 													: EMPTY_SET;
-	row = nodeset_single(self->budget, node);
-	nodeset_replace(&row, id_image(self, row, EMPTY_SET));
-	return row;
+	fan = nodeset_single(self->budget, node);
+	nodeset_replace(&fan, id_image(self, fan, EMPTY_SET));
+	return fan;
 }
 
 static NodeSet
@@ -45,4 +45,4 @@ id_sources(Retriever *self)
 	return selector_members(((IdRetriever *) self)->selector);
 }
 
-const RetrieverMethods id_methods = {sizeof(IdRetriever), id_open, id_row, id_image, id_sources};
+const RetrieverMethods id_methods = {sizeof(IdRetriever), id_open, id_fan, id_image, id_sources};

@@ -10,7 +10,7 @@
 
 /*
  * Going backward takes fewer targets than sources, and at most one node in this
- * many. A hierarchy has a few times fewer, and is quicker upward, where rows are short.
+ * many. A hierarchy has a few times fewer, and is quicker upward, where fans are short.
  */
 #define NARROW_END 32
 
@@ -24,7 +24,7 @@ pairs_prefer_reverse(Planner *planner, GraphPlan *plan)
 }
 
 static NodeSet
-retrieve_row(PairStream *stream, NodeId start)
+retrieve_fan(PairStream *stream, NodeId start)
 {
 	Retriever *retriever = stream->retriever;
 	NodeSet ends = stream->ends.nodes;
@@ -32,9 +32,9 @@ retrieve_row(PairStream *stream, NodeId start)
 
 	retriever->last_tested = start;
 	if (!stream->ends.is_set)
-		return retriever_row(retriever, start, stream->once);
+		return retriever_fan(retriever, start, stream->once);
 
-	/* One pair is best searched from both ends. Many from one node are best found in its row. */
+	/* One pair is best searched from both ends. Many from one node are best found in its fan. */
 	if (ends.count != 1 || is_repeat)
 		return retriever_narrow(retriever, start, ends);
 	return nodes_are_related(retriever, start, nodeset_first(ends)) ? nodeset_retain(ends)
@@ -43,16 +43,16 @@ retrieve_row(PairStream *stream, NodeId start)
 
 /* Borrows the bounds. */
 PairStream
-pairs_open(Engine *engine, GraphPlan *plan, Bound sources, Bound targets)
+pairs_open(Runtime *runtime, GraphPlan *plan, Bound sources, Bound targets)
 {
-	PairStream stream = {retrieve_row};
+	PairStream stream = {retrieve_fan};
 	Bound starts;
 
 	if (sources.is_set || targets.is_set)
 		stream.is_reversed =
 			targets.is_set && (!sources.is_set || targets.nodes.count < sources.nodes.count);
 	else
-		stream.is_reversed = pairs_prefer_reverse(engine->planner, plan);
+		stream.is_reversed = pairs_prefer_reverse(runtime->planner, plan);
 	starts = stream.is_reversed ? targets : sources;
 	stream.ends = stream.is_reversed ? sources : targets;
 	stream.ends.nodes = nodeset_retain(stream.ends.nodes);
@@ -60,42 +60,42 @@ pairs_open(Engine *engine, GraphPlan *plan, Bound sources, Bound targets)
 	/* A bound stream is often one of many, for the rows of a join, and nodes come again. */
 	stream.once = !starts.is_set;
 	stream.retriever =
-		retriever_of(engine, stream.is_reversed ? plan_reverse(engine->planner, plan) : plan);
+		retriever_of(runtime, stream.is_reversed ? plan_reverse(runtime->planner, plan) : plan);
 	stream.starts = nodeset_iterate(starts.is_set ? nodeset_retain(starts.nodes)
 												  : retriever_sources(stream.retriever));
 	return stream;
 }
 
-/* Finds the row of the node that the caller has moved `starts` to. It may be empty. */
+/* Finds the fan of the node that the caller has moved `starts` to. It may be empty. */
 void
-pairs_fetch_row(PairStream *stream)
+pairs_fetch_fan(PairStream *stream)
 {
-	nodeset_replace(&stream->row, EMPTY_SET);
-	stream->row = stream->find_row(stream, stream->starts.node);
+	nodeset_replace(&stream->fan, EMPTY_SET);
+	stream->fan = stream->find_fan(stream, stream->starts.node);
 }
 
 void
 pairs_close(PairStream *stream)
 {
-	nodeset_release(stream->row);
+	nodeset_release(stream->fan);
 	nodeset_release(stream->starts.set);
 	nodeset_release(stream->ends.nodes);
 	*stream = (PairStream){0};
 }
 
 uint64
-pairs_count(Engine *engine, GraphPlan *plan)
+pairs_count(Runtime *runtime, GraphPlan *plan)
 {
 	PairStream stream;
 	uint64 count = 0;
 
 	if (plan->kind == PLAN_EDGES && plan->predicate == NULL)
-		return adjacency_open(engine->view, plan->entity, false)->edges;
-	stream = pairs_open(engine, plan, UNBOUND, UNBOUND);
+		return adjacency_open(runtime->view, plan->entity, false)->edges;
+	stream = pairs_open(runtime, plan, UNBOUND, UNBOUND);
 	while (nodeset_next(&stream.starts))
 	{
-		pairs_fetch_row(&stream);
-		count += stream.row.count;
+		pairs_fetch_fan(&stream);
+		count += stream.fan.count;
 	}
 	pairs_close(&stream);
 	return count;

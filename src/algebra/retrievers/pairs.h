@@ -18,20 +18,20 @@ typedef struct Bound
 
 typedef struct PairStream
 {
-	NodeSet (*find_row)(struct PairStream *stream, NodeId start);
+	NodeSet (*find_fan)(struct PairStream *stream, NodeId start);
 	Retriever *retriever;
 	struct Answer *answer; /* in its place, for another engine */
 	bool is_reversed;	   /* the retriever goes from targets to sources */
 	bool once;
 	NodeIterator starts;
 	Bound ends;
-	NodeSet row; /* of starts.node */
+	NodeSet fan; /* of starts.node */
 } PairStream;
 
-extern PairStream pairs_open(Engine *engine, GraphPlan *plan, Bound sources, Bound targets);
-extern void pairs_fetch_row(PairStream *stream);
+extern PairStream pairs_open(Runtime *runtime, GraphPlan *plan, Bound sources, Bound targets);
+extern void pairs_fetch_fan(PairStream *stream);
 extern void pairs_close(PairStream *stream);
 extern bool pairs_prefer_reverse(Planner *planner, GraphPlan *plan);
-extern uint64 pairs_count(Engine *engine, GraphPlan *plan);
+extern uint64 pairs_count(Runtime *runtime, GraphPlan *plan);
 
 #endif

@@ -22,7 +22,7 @@
 void
 power_open(Power *power, Retriever *step, int64 exponent)
 {
-	*power = (Power){step, exponent, .table = memo_create(step->engine, step->from_universe)};
+	*power = (Power){step, exponent, .table = memo_create(step->runtime, step->from_universe)};
 	memo_allow_dropping(&power->table);
 }
 
@@ -33,15 +33,15 @@ image_in_table(Memo *table, uint32 universe, NodeSet from, NodeSet *image)
 	SetBuilder all;
 	bool is_whole = true;
 
-	builder_begin(&all, table->engine->budget, universe);
+	builder_begin(&all, table->runtime->budget, universe);
 	for (NodeIterator each = nodeset_iterate(from); is_whole && nodeset_next(&each);)
 	{
-		const NodeSet *row = memo_get(table, each.node);
+		const NodeSet *fan = memo_get(table, each.node);
 
 		CHECK_FOR_INTERRUPTS();
-		is_whole = row != NULL;
+		is_whole = fan != NULL;
 		if (is_whole)
-			builder_take(&all, nodeset_retain(*row));
+			builder_take(&all, nodeset_retain(*fan));
 	}
 	*image = builder_finish(&all);
 	if (!is_whole)
@@ -57,24 +57,24 @@ static bool
 compose(Power *power, NodeSet domain, Memo *table, Memo *then)
 {
 	Retriever *step = power->step;
-	Memo result = memo_create(step->engine, step->from_universe);
+	Memo result = memo_create(step->runtime, step->from_universe);
 	bool fits = true;
 
 	for (NodeIterator each = nodeset_iterate(domain); fits && nodeset_next(&each);)
 	{
 		const NodeSet *so_far = memo_get(table, each.node);
-		NodeSet row = EMPTY_SET;
+		NodeSet fan = EMPTY_SET;
 
 		if (so_far == NULL)
-			row = retriever_row(step, each.node, false);
+			fan = retriever_fan(step, each.node, false);
 		else if (then == NULL)
-			row = retriever_image(step, *so_far, EMPTY_SET);
+			fan = retriever_image(step, *so_far, EMPTY_SET);
 		else
-			fits = image_in_table(then, step->to_universe, *so_far, &row);
-		fits &= engine_has_room(step->engine);
+			fits = image_in_table(then, step->to_universe, *so_far, &fan);
+		fits &= runtime_has_room(step->runtime);
 		if (fits)
-			memo_put(&result, each.node, row);
-		nodeset_release(row);
+			memo_put(&result, each.node, fan);
+		nodeset_release(fan);
 	}
 	memo_clear(table);
 	*table = result;
@@ -85,7 +85,7 @@ compose(Power *power, NodeSet domain, Memo *table, Memo *then)
 static void
 square_up(Power *power, NodeSet domain)
 {
-	Memo table = memo_create(power->step->engine, power->step->from_universe);
+	Memo table = memo_create(power->step->runtime, power->step->from_universe);
 	bool fits;
 
 	memo_clear(&power->table);
@@ -99,7 +99,7 @@ square_up(Power *power, NodeSet domain)
 	if (!fits)
 		memo_clear(&table);
 	power->table.places = table.places;
-	power->table.rows = table.rows;
+	power->table.fans = table.fans;
 }
 
 /* The first try takes the nodes that this walk can reach, and later ones, all. */
@@ -112,7 +112,7 @@ try_squaring(Power *power, NodeSet from, NodeSet *image)
 	if (++power->slow_steps < (uint64) step->from_universe << power->tries)
 		return false;
 	domain = power->tries == 0 ? reach_within(step, from, REPEAT_UNBOUNDED)
-							   : nodes_all(nodes_open(step->engine->view, step->plan->source));
+							   : nodes_all(nodes_open(step->runtime->view, step->plan->source));
 	power->tries = Min(power->tries + 1, 32);
 	square_up(power, domain);
 	nodeset_release(domain);
@@ -127,7 +127,7 @@ power_image(Power *power, NodeSet from)
 	int64 landmark_at = 0;
 	int64 steps = power->exponent;
 
-	if (power->table.rows.count > 0 &&
+	if (power->table.fans.count > 0 &&
 		image_in_table(&power->table, power->step->to_universe, from, &fringe))
 		return fringe;
 

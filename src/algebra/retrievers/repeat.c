@@ -40,26 +40,26 @@ repeat_image(Retriever *self, NodeSet from, NodeSet known)
 }
 
 static NodeSet
-repeat_row(Retriever *self, NodeId node, bool once)
+repeat_fan(Retriever *self, NodeId node, bool once)
 {
 	RepeatRetriever *repeat = (RepeatRetriever *) self;
-	NodeSet row;
+	NodeSet fan;
 
 	if (self->plan->min > 1 || repeat->optional_steps != REPEAT_UNBOUNDED)
 	{
-		row = nodeset_single(self->budget, node);
-		nodeset_replace(&row, repeat_image(self, row, EMPTY_SET));
-		return row;
+		fan = nodeset_single(self->budget, node);
+		nodeset_replace(&fan, repeat_image(self, fan, EMPTY_SET));
+		return fan;
 	}
-	row = closure_row(&repeat->closure, node);
-	if (self->plan->min == 0 && !nodeset_contains(row, node))
+	fan = closure_fan(&repeat->closure, node);
+	if (self->plan->min == 0 && !nodeset_contains(fan, node))
 	{
 		NodeSet itself = nodeset_single(self->budget, node);
 
-		nodeset_replace(&row, nodeset_union(self->budget, row, itself));
+		nodeset_replace(&fan, nodeset_union(self->budget, fan, itself));
 		nodeset_release(itself);
 	}
-	return row;
+	return fan;
 }
 
 static NodeSet
@@ -69,10 +69,10 @@ repeat_sources(Retriever *self)
 	NodeSet sources = sources_of_first_child(self);
 
 	if (self->plan->min == 0)
-		nodeset_replace(&sources, nodes_all(nodes_open(self->engine->view, self->plan->source)));
+		nodeset_replace(&sources, nodes_all(nodes_open(self->runtime->view, self->plan->source)));
 	return sources;
 }
 
 const RetrieverMethods repeat_methods = {
-	sizeof(RepeatRetriever), repeat_open, repeat_row, repeat_image, repeat_sources,
+	sizeof(RepeatRetriever), repeat_open, repeat_fan, repeat_image, repeat_sources,
 };

@@ -24,15 +24,15 @@ extern NodeSet power_image(Power *power, NodeSet from);
 typedef struct Closure
 {
 	Retriever *step;
-	Memo rows;
+	Memo fans;
 	uint64 searched; /* nodes, by plain search */
 	uint64 searched_at_next_try;
-	int64 credit; /* the words of rows that may still be built */
+	int64 credit; /* the words of fans that may still be built */
 	struct Components *components;
 } Closure;
 
 extern void closure_open(Closure *closure, Retriever *step);
-extern NodeSet closure_row(Closure *closure, NodeId node);
+extern NodeSet closure_fan(Closure *closure, NodeId node);
 
 /* reach.c: a set, and what it reaches in up to so many steps */
 extern NodeSet reach_within(Retriever *step, NodeSet from, int64 most);

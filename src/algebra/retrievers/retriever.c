@@ -11,13 +11,13 @@
 /*
  * Images are not remembered, so a large plan whose parts are shared or repeated
  * could be run exponentially often. Once one has been asked for more images
- * than it is given nodes, it answers from its memo of rows instead.
+ * than it is given nodes, it answers from its memo of fans instead.
  */
 #define LARGE_PLAN 32
 #define FREE_IMAGES 64
 
-/* Finding one row costs about as much as clearing and counting this many words of a bitset. */
-#define WORDS_PER_ROW 64
+/* Finding one fan costs about as much as clearing and counting this many words of a bitset. */
+#define WORDS_PER_FAN 64
 
 /*
  * A plan that unfolds to this many times its size would never end without its
@@ -40,7 +40,7 @@ memo_is_vital(const GraphPlan *plan)
 }
 
 Retriever *
-retriever_of(Engine *engine, GraphPlan *plan)
+retriever_of(Runtime *runtime, GraphPlan *plan)
 {
 	const RetrieverMethods *methods = methods_by_kind[plan->kind];
 	int child_count = plan->kind == PLAN_ID ? 0 : list_length(plan->children);
@@ -51,18 +51,18 @@ retriever_of(Engine *engine, GraphPlan *plan)
 	check_stack_depth();
 	plan->state = retriever = palloc0(methods->size + child_count * sizeof(Retriever *));
 	retriever->methods = methods;
-	retriever->engine = engine;
-	retriever->budget = engine->budget;
+	retriever->runtime = runtime;
+	retriever->budget = runtime->budget;
 	retriever->plan = plan;
-	retriever->from_universe = engine_universe(engine, plan->source);
-	retriever->to_universe = engine_universe(engine, plan->target);
+	retriever->from_universe = runtime_universe(runtime, plan->source);
+	retriever->to_universe = runtime_universe(runtime, plan->target);
 	retriever->last_tested = NO_NODE;
 	retriever->child_count = child_count;
 	retriever->children = (Retriever **) ((char *) retriever + methods->size);
 	for (int i = 0; i < child_count; i++)
-		retriever->children[i] = retriever_of(engine, plan_child(plan, i));
+		retriever->children[i] = retriever_of(runtime, plan_child(plan, i));
 	retriever->is_memoised = child_count > 0 || plan->predicate != NULL;
-	retriever->memo = memo_create(engine, retriever->from_universe);
+	retriever->memo = memo_create(runtime, retriever->from_universe);
 	if (!memo_is_vital(plan))
 		memo_allow_dropping(&retriever->memo);
 	if (methods->open != NULL)
@@ -73,15 +73,15 @@ retriever_of(Engine *engine, GraphPlan *plan)
 Retriever *
 retriever_reversed(Retriever *retriever)
 {
-	return retriever_of(retriever->engine,
-						plan_reverse(retriever->engine->planner, retriever->plan));
+	return retriever_of(retriever->runtime,
+						plan_reverse(retriever->runtime->planner, retriever->plan));
 }
 
 static NodeSet
-memoised_row(Retriever *retriever, NodeId node, bool once)
+memoised_fan(Retriever *retriever, NodeId node, bool once)
 {
 	const NodeSet *remembered = memo_get(&retriever->memo, node);
-	NodeSet row;
+	NodeSet fan;
 
 	if (remembered != NULL)
 	{
@@ -91,20 +91,20 @@ memoised_row(Retriever *retriever, NodeId node, bool once)
 	if (retriever->sources.is_known && !nodeset_contains(retriever->sources.set, node))
 		return EMPTY_SET;
 	check_stack_depth();
-	row = retriever->methods->row(retriever, node, once);
+	fan = retriever->methods->fan(retriever, node, once);
 
-	/* Not the first row, so that a query from one node builds no memo at all */
-	if (!once && retriever->row_calls > 0 &&
-		(engine_has_room(retriever->engine) || memo_is_vital(retriever->plan)))
-		memo_put(&retriever->memo, node, row);
-	return row;
+	/* Not the first fan, so that a query from one node builds no memo at all */
+	if (!once && retriever->fan_calls > 0 &&
+		(runtime_has_room(retriever->runtime) || memo_is_vital(retriever->plan)))
+		memo_put(&retriever->memo, node, fan);
+	return fan;
 }
 
 NodeSet
-retriever_find_row(Retriever *retriever, NodeId node, bool once)
+retriever_find_fan(Retriever *retriever, NodeId node, bool once)
 {
-	return retriever->is_memoised ? memoised_row(retriever, node, once)
-								  : retriever->methods->row(retriever, node, once);
+	return retriever->is_memoised ? memoised_fan(retriever, node, once)
+								  : retriever->methods->fan(retriever, node, once);
 }
 
 NodeSet
@@ -113,14 +113,14 @@ retriever_image(Retriever *retriever, NodeSet from, NodeSet known)
 	NodeSet image;
 
 	if (from.count <= 1)
-		return from.count == 0 ? EMPTY_SET : retriever_row(retriever, nodeset_first(from), false);
+		return from.count == 0 ? EMPTY_SET : retriever_fan(retriever, nodeset_first(from), false);
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
 	if (++retriever->image_calls > from.count + FREE_IMAGES &&
 		retriever->plan->unfolded_size > LARGE_PLAN && retriever->is_memoised)
-		return image_by_rows(retriever, from, known);
+		return image_by_fans(retriever, from, known);
 	image = retriever->methods->image(retriever, from, known);
-	if (retriever->methods->image != image_by_rows)
+	if (retriever->methods->image != image_by_fans)
 		retriever->nodes_out += image.count;
 	return image;
 }
@@ -132,7 +132,8 @@ retriever_sources(Retriever *retriever)
 		return nodeset_retain(retriever->sources.set);
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
-	return kept_put(retriever->engine, &retriever->sources, retriever->methods->sources(retriever));
+	return kept_put(retriever->runtime, &retriever->sources,
+					retriever->methods->sources(retriever));
 }
 
 bool
@@ -149,44 +150,44 @@ retriever_narrow(Retriever *retriever, NodeId node, NodeSet candidates)
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
 	if (retriever->methods->narrow == NULL || retriever_is_heavy(retriever))
-		return narrow_by_row(retriever, node, candidates);
+		return narfan_by_fan(retriever, node, candidates);
 	return retriever->methods->narrow(retriever, node, candidates);
 }
 
 NodeSet
-image_by_rows(Retriever *self, NodeSet from, NodeSet known)
+image_by_fans(Retriever *self, NodeSet from, NodeSet known)
 {
 	SetBuilder image;
 
 	builder_begin(&image, self->budget, self->to_universe);
-	if (universe_words(self->to_universe) <= from.count * WORDS_PER_ROW)
+	if (universe_words(self->to_universe) <= from.count * WORDS_PER_FAN)
 		(void) builder_bits(&image);
 	nodeset_foreach (each, from)
 	{
-		/* Setting bits allocates nothing, so a row can be read where the memo has it. */
-		const NodeSet *row = image.bits != NULL ? memo_get(&self->memo, each.node) : NULL;
+		/* Setting bits allocates nothing, so a fan can be read where the memo has it. */
+		const NodeSet *fan = image.bits != NULL ? memo_get(&self->memo, each.node) : NULL;
 
-		if (row != NULL && nodeset_is_array(*row))
+		if (fan != NULL && nodeset_is_array(*fan))
 		{
 			CHECK_FOR_INTERRUPTS();
-			builder_add_nodes(&image, row->nodes, row->count);
-			self->row_calls++;
+			builder_add_nodes(&image, fan->nodes, fan->count);
+			self->fan_calls++;
 			self->memo_hits++;
-			self->nodes_out += row->count;
+			self->nodes_out += fan->count;
 		}
 		else
-			builder_take(&image, retriever_row(self, each.node, false));
+			builder_take(&image, retriever_fan(self, each.node, false));
 	}
 	return builder_finish(&image);
 }
 
 NodeSet
-narrow_by_row(Retriever *self, NodeId node, NodeSet candidates)
+narfan_by_fan(Retriever *self, NodeId node, NodeSet candidates)
 {
-	NodeSet row = retriever_row(self, node, false);
+	NodeSet fan = retriever_fan(self, node, false);
 
-	nodeset_replace(&row, nodeset_intersect(self->budget, candidates, row));
-	return row;
+	nodeset_replace(&fan, nodeset_intersect(self->budget, candidates, fan));
+	return fan;
 }
 
 NodeSet

@@ -10,7 +10,7 @@
 
 #include "miscadmin.h"
 
-#include "algebra/retrievers/engine.h"
+#include "algebra/retrievers/runtime.h"
 #include "store/view/adjacency.h"
 
 typedef struct Retriever Retriever;
@@ -23,12 +23,12 @@ typedef struct RetrieverMethods
 	void (*open)(Retriever *self);
 
 	/* A node's targets. `once` promises that the caller will not ask for this node again. */
-	NodeSet (*row)(Retriever *self, NodeId node, bool once);
+	NodeSet (*fan)(Retriever *self, NodeId node, bool once);
 
 	/* The targets of two or more nodes. It may leave out those in `known`. */
 	NodeSet (*image)(Retriever *self, NodeSet from, NodeSet known);
 
-	/* At least the nodes that have targets. Only asked before many rows are. */
+	/* At least the nodes that have targets. Only asked before many fans are. */
 	NodeSet (*sources)(Retriever *self);
 
 	/* Those of some candidates that are a node's targets. May be NULL. */
@@ -38,7 +38,7 @@ typedef struct RetrieverMethods
 struct Retriever
 {
 	const RetrieverMethods *methods;
-	Engine *engine;
+	Runtime *runtime;
 	Budget *budget;
 	GraphPlan *plan;
 	uint32 from_universe;
@@ -46,14 +46,14 @@ struct Retriever
 	int child_count;
 	Retriever **children;
 
-	Adjacency *plain_edges; /* if its rows are just these, which is the case to be quick for */
-	bool is_memoised;		/* not if a row is as quick to read as a memo */
+	Adjacency *plain_edges; /* if its fans are just these, which is the case to be quick for */
+	bool is_memoised;		/* not if a fan is as quick to read as a memo */
 	Memo memo;
 	KeptSet sources;
 	NodeId last_tested; /* the source of the last single pair that a stream asked about */
 
 	/* What it has done */
-	uint64 row_calls;
+	uint64 fan_calls;
 	uint64 image_calls;
 	uint64 memo_hits;
 	uint64 nodes_out;
@@ -68,9 +68,9 @@ extern const RetrieverMethods union_methods;
 extern const RetrieverMethods intersect_methods;
 extern const RetrieverMethods except_methods;
 
-extern Retriever *retriever_of(Engine *engine, GraphPlan *plan);
+extern Retriever *retriever_of(Runtime *runtime, GraphPlan *plan);
 extern Retriever *retriever_reversed(Retriever *retriever);
-extern NodeSet retriever_find_row(Retriever *retriever, NodeId node, bool once);
+extern NodeSet retriever_find_fan(Retriever *retriever, NodeId node, bool once);
 extern NodeSet retriever_image(Retriever *retriever, NodeSet from, NodeSet known);
 extern NodeSet retriever_sources(Retriever *retriever);
 extern NodeSet retriever_narrow(Retriever *retriever, NodeId node, NodeSet candidates);
@@ -79,27 +79,27 @@ extern NodeSet retriever_narrow(Retriever *retriever, NodeId node, NodeSet candi
 extern bool retriever_is_heavy(const Retriever *retriever);
 
 /* For methods to fall back on */
-extern NodeSet image_by_rows(Retriever *self, NodeSet from, NodeSet known);
-extern NodeSet narrow_by_row(Retriever *self, NodeId node, NodeSet candidates);
+extern NodeSet image_by_fans(Retriever *self, NodeSet from, NodeSet known);
+extern NodeSet narfan_by_fan(Retriever *self, NodeId node, NodeSet candidates);
 extern NodeSet sources_of_first_child(Retriever *self);
 
 static inline NodeSet
-retriever_row(Retriever *retriever, NodeId node, bool once)
+retriever_fan(Retriever *retriever, NodeId node, bool once)
 {
-	NodeSet row = retriever->plain_edges != NULL ? adjacency_row(retriever->plain_edges, node)
-												 : retriever_find_row(retriever, node, once);
+	NodeSet fan = retriever->plain_edges != NULL ? adjacency_fan(retriever->plain_edges, node)
+												 : retriever_find_fan(retriever, node, once);
 
 	CHECK_FOR_INTERRUPTS();
-	retriever->row_calls++;
-	retriever->nodes_out += row.count;
-	return row;
+	retriever->fan_calls++;
+	retriever->nodes_out += fan.count;
+	return fan;
 }
 
-/* A row of a child, for the node that its parent was asked for */
+/* A fan of a child, for the node that its parent was asked for */
 static inline NodeSet
-child_row(Retriever *self, int child, NodeId node, bool once)
+child_fan(Retriever *self, int child, NodeId node, bool once)
 {
-	return retriever_row(self->children[child], node,
+	return retriever_fan(self->children[child], node,
 						 once && self->children[child]->plan->uses == 1);
 }
 

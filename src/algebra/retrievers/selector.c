@@ -16,31 +16,31 @@
 #define WORK_PER_BATCH 8
 
 Selector *
-selector_of(Engine *engine, GraphPlan *plan)
+selector_of(Runtime *runtime, GraphPlan *plan)
 {
 	Selector *selector = plan->state;
 
 	if (selector != NULL)
 		return selector;
 	plan->state = selector = palloc0(sizeof(Selector));
-	selector->engine = engine;
+	selector->runtime = runtime;
 	selector->plan = plan;
-	selector->nodes = nodes_open(engine->view, plan->source);
+	selector->nodes = nodes_open(runtime->view, plan->source);
 	if (plan->kind == PLAN_WHERE)
-		selector->filter = filter_open(engine->view, plan->entity, plan->predicate);
+		selector->filter = filter_open(runtime->view, plan->entity, plan->predicate);
 	return selector;
 }
 
 static Selector *
 child_selector(const Selector *selector, int position)
 {
-	return selector_of(selector->engine, plan_child(selector->plan, position));
+	return selector_of(selector->runtime, plan_child(selector->plan, position));
 }
 
 static Retriever *
 step_retriever(const Selector *from)
 {
-	return retriever_of(from->engine, plan_child(from->plan, 1));
+	return retriever_of(from->runtime, plan_child(from->plan, 1));
 }
 
 static NodeSet
@@ -48,7 +48,7 @@ test_each(Selector *selector, NodeSet candidates)
 {
 	SetBuilder passed;
 
-	builder_begin(&passed, selector->engine->budget, selector->nodes->universe);
+	builder_begin(&passed, selector->runtime->budget, selector->nodes->universe);
 	nodeset_foreach (each, candidates)
 		if (filter_passes(&selector->filter, each.node))
 			builder_add(&passed, each.node);
@@ -75,7 +75,7 @@ apply_operands(Selector *selector, NodeSet set, int first)
 		NodeSet shared = selector_filter(child_selector(selector, i), set);
 
 		if (selector->plan->kind == PLAN_EXCEPT)
-			nodeset_replace(&shared, nodeset_except(selector->engine->budget, set, shared));
+			nodeset_replace(&shared, nodeset_except(selector->runtime->budget, set, shared));
 		nodeset_replace(&set, shared);
 	}
 	return set;
@@ -87,7 +87,7 @@ unite_operands(Selector *selector, const NodeSet *candidates)
 {
 	SetBuilder all;
 
-	builder_begin(&all, selector->engine->budget, selector->nodes->universe);
+	builder_begin(&all, selector->runtime->budget, selector->nodes->universe);
 	for (int i = 0; i < list_length(selector->plan->children); i++)
 		builder_take(&all, candidates != NULL
 							   ? selector_filter(child_selector(selector, i), *candidates)
@@ -134,7 +134,7 @@ selector_members(Selector *selector)
 	members = list_members(selector);
 	selector->listings++;
 	selector->nodes_out += members.count;
-	return kept_put(selector->engine, &selector->members, members);
+	return kept_put(selector->runtime, &selector->members, members);
 }
 
 /* Goes back from the candidates, keeps the starts that are in the set, and comes forward again. */
@@ -152,7 +152,7 @@ test_reached(Selector *selector, NodeSet candidates)
 	{
 		retriever_step(step, &set, EMPTY_SET);
 		selector->testing_work += set.count;
-		nodeset_replace(&set, nodeset_intersect(selector->engine->budget, candidates, set));
+		nodeset_replace(&set, nodeset_intersect(selector->runtime->budget, candidates, set));
 	}
 	return set;
 }
@@ -186,7 +186,7 @@ should_list(Selector *selector)
 	if (plan->kind == PLAN_WHERE)
 		return selector->testing_work * 4 > selector->nodes->count;
 	return selector->testing_work >
-		   plan_estimate(selector->engine->planner,
+		   plan_estimate(selector->runtime->planner,
 						 plan->kind == PLAN_FROM ? plan_child(plan, 0) : plan)
 			   .rows;
 }
@@ -208,11 +208,11 @@ selector_filter(Selector *selector, NodeSet candidates)
 		/* It is tested against often enough for a bitset to pay. */
 		if (nodeset_is_array(result) &&
 			selector->testing_work > universe_words(selector->nodes->universe) &&
-			engine_has_room(selector->engine))
-			nodeset_replace(&result, kept_put(selector->engine, &selector->members,
-											  nodeset_as_bitset(selector->engine->budget, result,
+			runtime_has_room(selector->runtime))
+			nodeset_replace(&result, kept_put(selector->runtime, &selector->members,
+											  nodeset_as_bitset(selector->runtime->budget, result,
 																selector->nodes->universe)));
-		nodeset_replace(&result, nodeset_intersect(selector->engine->budget, candidates, result));
+		nodeset_replace(&result, nodeset_intersect(selector->runtime->budget, candidates, result));
 		return result;
 	}
 	result = test_candidates(selector, candidates);

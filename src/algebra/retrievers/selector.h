@@ -6,11 +6,11 @@
 #define GRAPHQ_SELECTOR_H
 
 #include "algebra/conditions/filter.h"
-#include "algebra/retrievers/engine.h"
+#include "algebra/retrievers/runtime.h"
 
 typedef struct Selector
 {
-	Engine *engine;
+	Runtime *runtime;
 	GraphPlan *plan;
 	NodeTable *nodes;
 	Filter filter;
@@ -24,7 +24,7 @@ typedef struct Selector
 	uint64 nodes_out;
 } Selector;
 
-extern Selector *selector_of(Engine *engine, GraphPlan *plan);
+extern Selector *selector_of(Runtime *runtime, GraphPlan *plan);
 extern NodeSet selector_members(Selector *selector);
 extern NodeSet selector_filter(Selector *selector, NodeSet candidates);
 

@@ -142,9 +142,9 @@ arg_query_with(Planner *planner, FunctionCallInfo fcinfo, int query, int vars, E
 {
 	JsonbValue variables = arg_variables(fcinfo, vars);
 	GraphPlan *plan =
-		bind_query(planner, query_from_datum(PG_GETARG_DATUM(query)), &variables, expected);
+		analyze_query(planner, query_from_datum(PG_GETARG_DATUM(query)), &variables, expected);
 
-	return (OpenQuery){planner->view, engine_create(planner), plan};
+	return (OpenQuery){planner->view, runtime_create(planner), plan};
 }
 
 /* The query is the argument after the ref. */
@@ -160,6 +160,6 @@ arg_query_to_answer(FunctionCallInfo fcinfo, int ref, Expected expected)
 {
 	OpenQuery query = arg_query(fcinfo, ref, ref + 2, expected);
 
-	query.answer = answer_open(engine_chosen(query.plan), query.engine, query.plan);
+	query.answer = answer_open(engine_chosen(query.plan), query.runtime, query.plan);
 	return query;
 }

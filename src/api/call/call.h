@@ -8,7 +8,7 @@
 #include "fmgr.h"
 
 #include "algebra/answer/answer.h"
-#include "algebra/plan/bind.h"
+#include "algebra/plan/analyze.h"
 
 /* A call's memory context, which holds its views and so must not outlast it, and its snapshot */
 typedef struct Call
@@ -18,11 +18,11 @@ typedef struct Call
 	bool pushed_snapshot;
 } Call;
 
-/* A query that is bound to a view, and ready to run */
+/* A query that is planned for a view, and ready to run */
 typedef struct OpenQuery
 {
 	View *view;
-	Engine *engine;
+	Runtime *runtime;
 	GraphPlan *plan;
 	Answer *answer; /* for the functions that graphq.engine applies to */
 } OpenQuery;

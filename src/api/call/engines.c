@@ -8,7 +8,7 @@
 #include "api/call/engines.h"
 
 /* The first is the default. */
-static const EngineMethods *const engines[] = {&retriever_engine, &sql_engine, &bytecode_engine};
+static const Engine *const engines[] = {&retriever_engine, &sql_engine, &bytecode_engine};
 
 int graphq_engine = 0;
 
@@ -23,7 +23,7 @@ engine_choices(void)
 }
 
 /* A type's nodes are what the SQL engine's own queries read, so they cannot be left to it. */
-const EngineMethods *
+const Engine *
 engine_chosen(const GraphPlan *plan)
 {
 	return engines[graphq_engine] == &sql_engine && plan->kind == PLAN_ALL ? &retriever_engine

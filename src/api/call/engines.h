@@ -13,6 +13,6 @@
 extern int graphq_engine;
 extern const struct config_enum_entry *engine_choices(void);
 
-extern const EngineMethods *engine_chosen(const GraphPlan *plan);
+extern const Engine *engine_chosen(const GraphPlan *plan);
 
 #endif

@@ -29,7 +29,7 @@ typedef struct RowSource RowSource;
 typedef struct RowMethods
 {
 	PGFunction function;
-	size_t size;
+	size_t size; /* of the struct that starts with a RowSource */
 
 	/* The arguments that give no rows if any is null: so many, from this one on */
 	int first_required;
@@ -102,19 +102,25 @@ extern bool rows_advance_stored(RowSource *source);
 extern void rows_fill_stored(RowSource *source, Datum *values, bool *nulls);
 extern void set_string(Datum *values, bool *nulls, int column, const char *utf8);
 
-/* Defines a SQL function, and its methods under the name <function>_methods. */
+/*
+ * Defines a SQL function, and its RowMethods under the name <function>_methods:
+ *
+ *		ROW_FUNCTION(graph_log, .size = sizeof(LogRows), .required_count = 1,
+ *					 .open = open_log, .advance = advance_log, .fill = fill_log);
+ */
 #define ROW_FUNCTION(name, ...)                                                                    \
 	PG_FUNCTION_INFO_V1(name);                                                                     \
-	const RowMethods name##_methods = {name, __VA_ARGS__};                                         \
+	const RowMethods name##_methods = {.function = name, __VA_ARGS__};                             \
 	Datum name(PG_FUNCTION_ARGS)                                                                   \
 	{                                                                                              \
 		return rows_return(&name##_methods, fcinfo);                                               \
 	}                                                                                              \
 	extern int no_such_variable
 
-#define STORED_ROW_FUNCTION(name, required, make_rows)                                             \
-	ROW_FUNCTION(name, sizeof(RowSource), 0, required, make_rows, NULL, rows_advance_stored,       \
-				 rows_fill_stored)
+/* The same where `open` gives all the rows to rows_store(). It takes the members up to that. */
+#define STORED_ROW_FUNCTION(name, ...)                                                             \
+	ROW_FUNCTION(name, .size = sizeof(RowSource), .advance = rows_advance_stored,                  \
+				 .fill = rows_fill_stored, __VA_ARGS__)
 
 /* A text datum that is written again for each row, which spares an allocation */
 typedef struct KeyBuffer

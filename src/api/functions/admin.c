@@ -54,7 +54,7 @@ list_graphs(RowSource *self, FunctionCallInfo fcinfo)
 			list_graph(self, lfirst(cell));
 }
 
-STORED_ROW_FUNCTION(graph_list, 0, list_graphs);
+STORED_ROW_FUNCTION(graph_list, .open = list_graphs);
 
 static void
 list_refs(RowSource *self, FunctionCallInfo fcinfo)
@@ -75,7 +75,7 @@ list_refs(RowSource *self, FunctionCallInfo fcinfo)
 	}
 }
 
-STORED_ROW_FUNCTION(graph_refs, 1, list_refs);
+STORED_ROW_FUNCTION(graph_refs, .required_count = 1, .open = list_refs);
 
 static void
 list_entity(RowSource *self, Planner *planner, const Entity *entity)
@@ -88,7 +88,7 @@ list_entity(RowSource *self, Planner *planner, const Entity *entity)
 
 	if (entity->kind == ENTITY_DEFINITION)
 	{
-		const GraphPlan *plan = bind_definition(planner, entity);
+		const GraphPlan *plan = analyze_definition(planner, entity);
 
 		source = plan->source;
 		target = plan->target;
@@ -117,7 +117,7 @@ list_schema(RowSource *self, FunctionCallInfo fcinfo)
 				list_entity(self, planner, &view->schema->entities[i]);
 }
 
-STORED_ROW_FUNCTION(graph_schema, 1, list_schema);
+STORED_ROW_FUNCTION(graph_schema, .required_count = 1, .open = list_schema);
 
 static Datum
 change_privilege(FunctionCallInfo fcinfo, void (*change)(const Graph *, Privilege, Oid))
@@ -150,7 +150,7 @@ graph_revoke(PG_FUNCTION_ARGS)
 static void
 check_bodies(View *view)
 {
-	bind_all_definitions(view);
+	analyze_all_definitions(view);
 	for (int i = 0; i < view->schema->count; i++)
 		if (view->schema->entities[i].kind == ENTITY_STEP)
 			(void) calls_of_step(view, &view->schema->entities[i]);
@@ -165,7 +165,7 @@ list_damage(RowSource *self, FunctionCallInfo fcinfo)
 		rows_store(self, (Datum[]){CStringGetTextDatum(strVal(lfirst(cell)))}, (bool[1]){0});
 }
 
-STORED_ROW_FUNCTION(graph_check, 1, list_damage);
+STORED_ROW_FUNCTION(graph_check, .required_count = 1, .open = list_damage);
 
 static void
 list_cache_stats(RowSource *self, FunctionCallInfo fcinfo)
@@ -180,7 +180,7 @@ list_cache_stats(RowSource *self, FunctionCallInfo fcinfo)
 			   (bool[8]){0});
 }
 
-STORED_ROW_FUNCTION(graph_cache_stats, 0, list_cache_stats);
+STORED_ROW_FUNCTION(graph_cache_stats, .open = list_cache_stats);
 
 Datum
 graph_cache_clear(PG_FUNCTION_ARGS)

@@ -100,4 +100,4 @@ list_differences(RowSource *self, FunctionCallInfo fcinfo)
 	view_close(after);
 }
 
-STORED_ROW_FUNCTION(graph_diff, 2, list_differences);
+STORED_ROW_FUNCTION(graph_diff, .required_count = 2, .open = list_differences);

@@ -103,15 +103,15 @@ choose_labels(Drawing *drawing, const OpenQuery *query, const char *label)
 static void
 gather_pairs(Drawing *drawing, const OpenQuery *query)
 {
-	PairStream stream = pairs_open(query->engine, query->plan, UNBOUND, UNBOUND);
+	PairStream stream = pairs_open(query->runtime, query->plan, UNBOUND, UNBOUND);
 	SetBuilder ends[2];
 
 	for (int i = 0; i < 2; i++)
 		builder_begin(&ends[i], drawing->budget, drawing->ends[i].contents->source->universe);
 	while (nodeset_next(&stream.starts))
 	{
-		pairs_fetch_row(&stream);
-		nodeset_foreach (each, stream.row)
+		pairs_fetch_fan(&stream);
+		nodeset_foreach (each, stream.fan)
 		{
 			RowId pair = stream.is_reversed ? edge_row(each.node, stream.starts.node)
 											: edge_row(stream.starts.node, each.node);

@@ -22,7 +22,7 @@ run_to_the_end(const OpenQuery *query)
 	}
 	stream = answer_pairs(query->answer, UNBOUND, UNBOUND);
 	while (nodeset_next(&stream.starts))
-		pairs_fetch_row(&stream);
+		pairs_fetch_fan(&stream);
 	pairs_close(&stream);
 }
 
@@ -34,10 +34,10 @@ explain(RowSource *self, FunctionCallInfo fcinfo)
 
 	if (runs)
 		run_to_the_end(&query);
-	rows_store_lines(self, query.answer->methods->explain(query.answer, runs));
+	rows_store_lines(self, query.answer->engine->explain(query.answer, runs));
 }
 
-STORED_ROW_FUNCTION(graph_explain, 2, explain);
+STORED_ROW_FUNCTION(graph_explain, .required_count = 2, .open = explain);
 
 Datum
 graph_to_sql(PG_FUNCTION_ARGS)
@@ -50,7 +50,7 @@ graph_to_sql(PG_FUNCTION_ARGS)
 		PG_RETURN_NULL();
 	call = call_begin();
 	query = arg_query(fcinfo, 0, 2, EXPECT_ANYTHING);
-	planner = query.engine->planner;
+	planner = query.runtime->planner;
 	return call_end_with_string(
 		call, plan_to_sql(planner, plan_derive(planner, query.plan, &sql_engine)).select);
 }

@@ -74,8 +74,9 @@ fill_node(RowSource *self, Datum *values, bool *nulls)
 		values[1] = contents_fields(rows->contents, rows->nodes.node);
 }
 
-ROW_FUNCTION(graph_find, sizeof(NodeRows), 0, 2, node_rows_open, node_rows_start, node_rows_advance,
-			 fill_node, 1);
+ROW_FUNCTION(graph_find, .size = sizeof(NodeRows), .required_count = 2, .open = node_rows_open,
+			 .start = node_rows_start, .advance = node_rows_advance, .fill = fill_node,
+			 .bound_columns = 1);
 
 static void
 open_ends(PairRows *rows)
@@ -102,9 +103,9 @@ open_edges(RowSource *self, FunctionCallInfo fcinfo)
 		schema_require_kind(view->schema, arg_string(fcinfo, 1), ENTITY_RELATION);
 	Planner *planner = planner_create(view);
 
-	self->query = (OpenQuery){view, engine_create(planner),
+	self->query = (OpenQuery){view, runtime_create(planner),
 							  plan_make(planner, (GraphPlan){PLAN_EDGES, .entity = relation})};
-	self->query.answer = answer_open(&retriever_engine, self->query.engine, self->query.plan);
+	self->query.answer = answer_open(&retriever_engine, self->query.runtime, self->query.plan);
 	((PairRows *) self)->edges = contents_open(view, relation);
 	open_ends((PairRows *) self);
 }
@@ -154,12 +155,12 @@ advance_pairs(RowSource *self)
 			return false;
 		if (!claim(rows, rows->stream.starts.node))
 			continue;
-		pairs_fetch_row(&rows->stream);
+		pairs_fetch_fan(&rows->stream);
 		if (self->wants_any)
-			rows->ends = nodeset_iterate(rows->stream.row);
-		else if (rows->stream.row.count > 0)
+			rows->ends = nodeset_iterate(rows->stream.fan);
+		else if (rows->stream.fan.count > 0)
 		{
-			self->blank_rows = rows->stream.row.count - 1;
+			self->blank_rows = rows->stream.fan.count - 1;
 			break;
 		}
 	}
@@ -186,10 +187,10 @@ fill_pair(RowSource *self, Datum *values, bool *nulls)
 		values[2] = contents_fields(rows->edges, edge_row(pair[0], pair[1]));
 }
 
-ROW_FUNCTION(graph_find_pairs, sizeof(PairRows), 0, 2, open_pairs, start_pairs, advance_pairs,
-			 fill_pair, 2);
-ROW_FUNCTION(graph_edges, sizeof(PairRows), 0, 2, open_edges, start_pairs, advance_pairs, fill_pair,
-			 2);
+ROW_FUNCTION(graph_find_pairs, .size = sizeof(PairRows), .required_count = 2, .open = open_pairs,
+			 .start = start_pairs, .advance = advance_pairs, .fill = fill_pair, .bound_columns = 2);
+ROW_FUNCTION(graph_edges, .size = sizeof(PairRows), .required_count = 2, .open = open_edges,
+			 .start = start_pairs, .advance = advance_pairs, .fill = fill_pair, .bound_columns = 2);
 
 Datum
 graph_count(PG_FUNCTION_ARGS)
@@ -221,7 +222,7 @@ graph_related(PG_FUNCTION_ARGS)
 	source = nodes_find(nodes_open(query.view, query.plan->source), arg_key(fcinfo, 2));
 	target = nodes_find(nodes_open(query.view, query.plan->target), arg_key(fcinfo, 3));
 	is_related = source != NO_NODE && target != NO_NODE &&
-				 nodes_are_related(retriever_of(query.engine, query.plan), source, target);
+				 nodes_are_related(retriever_of(query.runtime, query.plan), source, target);
 	call_end(call);
 	PG_RETURN_BOOL(is_related);
 }

@@ -85,5 +85,6 @@ fill_typed(RowSource *self, Datum *values, bool *nulls)
 	}
 }
 
-ROW_FUNCTION(graph_find_rows, sizeof(TypedRows), 1, 2, open_typed, node_rows_start,
-			 node_rows_advance, fill_typed);
+ROW_FUNCTION(graph_find_rows, .size = sizeof(TypedRows), .first_required = 1, .required_count = 2,
+			 .open = open_typed, .start = node_rows_start, .advance = node_rows_advance,
+			 .fill = fill_typed);

@@ -112,7 +112,7 @@ collect(RowSource *self, FunctionCallInfo fcinfo)
 			   (bool[2]){0});
 }
 
-STORED_ROW_FUNCTION(graph_gc, 0, collect);
+STORED_ROW_FUNCTION(graph_gc, .open = collect);
 
 typedef struct LogRows
 {
@@ -161,4 +161,5 @@ fill_log(RowSource *self, Datum *values, bool *nulls)
 	set_string(values, nulls, 5, view->message);
 }
 
-ROW_FUNCTION(graph_log, sizeof(LogRows), 0, 1, open_log, NULL, advance_log, fill_log);
+ROW_FUNCTION(graph_log, .size = sizeof(LogRows), .required_count = 1, .open = open_log,
+			 .advance = advance_log, .fill = fill_log);

@@ -15,7 +15,7 @@ typedef struct PathRows
 {
 	RowSource base;
 	NodeTable *nodes;
-	Path path;
+	NodePath path;
 	bool is_pending; /* the one path has not been returned yet */
 	PathTree *tree;
 } PathRows;
@@ -32,7 +32,7 @@ open_paths(PathRows *rows, FunctionCallInfo fcinfo, int vars)
 	planner->rewrites &= weight == NULL;
 	*query = arg_query_with(planner, fcinfo, 1, vars, EXPECT_LOOP);
 	rows->nodes = nodes_open(query->view, query->plan->source);
-	return weight != NULL ? weights_open(query->engine, query->plan, weight) : NULL;
+	return weight != NULL ? weights_open(query->runtime, query->plan, weight) : NULL;
 }
 
 static void
@@ -47,7 +47,7 @@ open_one_path(RowSource *self, FunctionCallInfo fcinfo)
 		return;
 	rows->is_pending = weights != NULL
 						   ? path_by_weight(weights, source, target, &rows->path)
-						   : path_by_hops(retriever_of(self->query.engine, self->query.plan),
+						   : path_by_hops(retriever_of(self->query.runtime, self->query.plan),
 										  source, target, &rows->path);
 }
 
@@ -91,8 +91,8 @@ fill_one_path(RowSource *self, Datum *values, bool *nulls)
 	fill_path((PathRows *) self, 0, values);
 }
 
-ROW_FUNCTION(graph_shortest_path, sizeof(PathRows), 0, 4, open_one_path, NULL, advance_one_path,
-			 fill_one_path);
+ROW_FUNCTION(graph_shortest_path, .size = sizeof(PathRows), .required_count = 4,
+			 .open = open_one_path, .advance = advance_one_path, .fill = fill_one_path);
 
 static void
 open_all_paths(RowSource *self, FunctionCallInfo fcinfo)
@@ -105,7 +105,7 @@ open_all_paths(RowSource *self, FunctionCallInfo fcinfo)
 		rows->tree =
 			weights != NULL
 				? path_tree_by_weight(weights, root)
-				: path_tree_by_hops(retriever_of(self->query.engine, self->query.plan), root);
+				: path_tree_by_hops(retriever_of(self->query.runtime, self->query.plan), root);
 }
 
 static bool
@@ -130,5 +130,5 @@ fill_all_paths(RowSource *self, Datum *values, bool *nulls)
 	fill_path(rows, 1, values);
 }
 
-ROW_FUNCTION(graph_all_shortest_paths, sizeof(PathRows), 0, 3, open_all_paths, NULL,
-			 advance_all_paths, fill_all_paths);
+ROW_FUNCTION(graph_all_shortest_paths, .size = sizeof(PathRows), .required_count = 3,
+			 .open = open_all_paths, .advance = advance_all_paths, .fill = fill_all_paths);

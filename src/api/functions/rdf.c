@@ -91,5 +91,5 @@ fill_triple(RowSource *self, Datum *values, bool *nulls)
 	values[0] = text_to_datum((Text){line.data, line.len});
 }
 
-ROW_FUNCTION(graph_export_ntriples, sizeof(TripleRows), 0, 1, open_triples, NULL, advance_triples,
-			 fill_triple);
+ROW_FUNCTION(graph_export_ntriples, .size = sizeof(TripleRows), .required_count = 1,
+			 .open = open_triples, .advance = advance_triples, .fill = fill_triple);

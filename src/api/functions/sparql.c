@@ -83,8 +83,8 @@ fill_bindings(RowSource *self, Datum *values, bool *nulls)
 	values[0] = JsonbPGetDatum(JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL)));
 }
 
-ROW_FUNCTION(graph_sparql, sizeof(SolutionRows), 0, 2, open_solutions, NULL, advance_solutions,
-			 fill_bindings);
+ROW_FUNCTION(graph_sparql, .size = sizeof(SolutionRows), .required_count = 2,
+			 .open = open_solutions, .advance = advance_solutions, .fill = fill_bindings);
 
 /* The selected variable of that name, or else the only one that differs from it in case, or -1 */
 static int
@@ -155,8 +155,8 @@ fill_table(RowSource *self, Datum *values, bool *nulls)
 	}
 }
 
-ROW_FUNCTION(graph_sparql_table, sizeof(SolutionRows), 0, 2, open_table, NULL, advance_solutions,
-			 fill_table);
+ROW_FUNCTION(graph_sparql_table, .size = sizeof(SolutionRows), .required_count = 2,
+			 .open = open_table, .advance = advance_solutions, .fill = fill_table);
 
 static void
 explain(RowSource *self, FunctionCallInfo fcinfo)
@@ -166,4 +166,4 @@ explain(RowSource *self, FunctionCallInfo fcinfo)
 	rows_store_lines(self, join_explain(&solutions->evaluation, &solutions->plan));
 }
 
-STORED_ROW_FUNCTION(graph_sparql_explain, 2, explain);
+STORED_ROW_FUNCTION(graph_sparql_explain, .required_count = 2, .open = explain);

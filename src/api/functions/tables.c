@@ -140,7 +140,7 @@ list_bindings(RowSource *self, FunctionCallInfo fcinfo)
 			list_binding(self, lfirst(cell));
 }
 
-STORED_ROW_FUNCTION(graph_bindings, 1, list_bindings);
+STORED_ROW_FUNCTION(graph_bindings, .required_count = 1, .open = list_bindings);
 
 Datum
 graph_note_change(PG_FUNCTION_ARGS)

@@ -64,8 +64,8 @@ fill_traveller(RowSource *self, Datum *values, bool *nulls)
 		values[2] = traversal_value(rows->traversal);
 }
 
-ROW_FUNCTION(graph_traverse, sizeof(TraversalRows), 0, 2, open_traversal, NULL, advance_traversal,
-			 fill_traveller);
+ROW_FUNCTION(graph_traverse, .size = sizeof(TraversalRows), .required_count = 2,
+			 .open = open_traversal, .advance = advance_traversal, .fill = fill_traveller);
 
 WRITE_FUNCTION(graph_define_step, 3)
 {

@@ -48,7 +48,7 @@ estimate_source(Trial *trial, FunctionCallInfo fcinfo)
 	if (source == NULL)
 		return;
 	MemoryContextSwitchTo(source->context);
-	trial->estimate = plan_estimate(source->query.engine->planner, source->query.plan);
+	trial->estimate = plan_estimate(source->query.runtime->planner, source->query.plan);
 }
 
 static void
@@ -63,7 +63,7 @@ try_estimate(void *argument)
 }
 
 /*
- * Binds the query, if the arguments are known by now. A query or an argument that
+ * Plans the query, if the arguments are known by now. A query or an argument that
  * is wrong may never be run, or be right by then, so that is no error yet.
  */
 Estimate

@@ -468,8 +468,8 @@ describe_query(void *argument)
 	MemoryContextSwitchTo(scan->source->context);
 	query = &scan->source->query;
 	foreach (cell, query->answer != NULL
-					   ? query->answer->methods->explain(query->answer, description->with_counts)
-					   : explain_plan(query->engine, query->plan, description->with_counts))
+					   ? query->answer->engine->explain(query->answer, description->with_counts)
+					   : explain_plan(query->runtime, query->plan, description->with_counts))
 		lines = lappend(lines, unconstify(char *, string_to_server(lfirst(cell))));
 	description->lines = lines;
 }

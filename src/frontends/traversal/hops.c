@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "algebra/plan/bind.h"
+#include "algebra/plan/analyze.h"
 #include "algebra/retrievers/retriever.h"
 #include "frontends/traversal/steps.h"
 #include "write/define.h"
@@ -15,10 +15,10 @@
 #define LARGEST_SET 1024
 
 /*
- * Its nodes come in no order, so each row is a wait for memory. So many
+ * Its nodes come in no order, so each fan is a wait for memory. So many
  * are asked for before any is read, which lets the waits overlap.
  */
-#define ROWS_AHEAD 64
+#define FANS_AHEAD 64
 
 /* One relation in one direction, or a query */
 typedef struct Way
@@ -50,12 +50,12 @@ typedef struct Hop
 	size_t key_count;
 } Hop;
 
-typedef struct FetchedRow
+typedef struct FetchedFan
 {
 	Way *way;
 	NodeId from;
 	NodeSet targets;
-} FetchedRow;
+} FetchedFan;
 
 static void
 add_way(const Step *step, Hop *hop, GraphPlan *plan, Filter *filter)
@@ -115,17 +115,17 @@ list_relations(const Step *step, const StepCall *call, const Argument **object)
 static void
 prepare_edges(const Step *step, const StepCall *call, Hop *hop, bool backward)
 {
-	Engine *engine = step->traversal->engine;
+	Runtime *runtime = step->traversal->runtime;
 	const Argument *object = NULL;
 	ListCell *cell;
 
 	foreach (cell, list_relations(step, call, &object))
 		add_way(step, hop,
-				plan_make(engine->planner,
+				plan_make(runtime->planner,
 						  (GraphPlan){PLAN_EDGES, .entity = lfirst(cell), .backward = backward}),
-				object != NULL
-					? step_filter(step, object, contents_open(engine->view, lfirst(cell)), "_label")
-					: NULL);
+				object != NULL ? step_filter(step, object,
+											 contents_open(runtime->view, lfirst(cell)), "_label")
+							   : NULL);
 }
 
 static void
@@ -139,7 +139,7 @@ prepare_query(const Step *step, const StepCall *call, Hop *hop)
 		call_error(call, call->where, "one query, in a string");
 	query = query_parse(text->value.text, strlen(text->value.text));
 	add_way(step, hop,
-			bind_query(step->traversal->engine->planner, query, scope->variables, EXPECT_HOP),
+			analyze_query(step->traversal->runtime->planner, query, scope->variables, EXPECT_HOP),
 			NULL);
 	if (call->lexer == scope->own_text)
 		scope->uses = add_query_names(scope->uses, query);
@@ -161,11 +161,11 @@ prepare_hop(const Step *step, const StepCall *call)
 }
 
 static inline NodeSet
-way_targets(Engine *engine, Way *way, NodeId node)
+way_targets(Runtime *runtime, Way *way, NodeId node)
 {
 	if (way->retriever == NULL)
-		way->retriever = retriever_of(engine, way->plan);
-	return retriever_row(way->retriever, node, false);
+		way->retriever = retriever_of(runtime, way->plan);
+	return retriever_fan(way->retriever, node, false);
 }
 
 static inline bool
@@ -205,7 +205,7 @@ run_hop(Step *step, const Traveller *in, Traveller *out)
 		nodeset_replace(&hop->targets.set, EMPTY_SET);
 		if (hop->next_way == list_length(hop->ways_here))
 			return STEP_PULL;
-		hop->targets = nodeset_iterate(way_targets(step->traversal->engine,
+		hop->targets = nodeset_iterate(way_targets(step->traversal->runtime,
 												   list_nth(hop->ways_here, hop->next_way++),
 												   step->held.place.node));
 	}
@@ -223,25 +223,25 @@ open_fused_hops(Step *step)
 }
 
 static void
-add_new_targets(Engine *engine, Hop *hop, const FetchedRow *rows, int count)
+add_new_targets(Runtime *runtime, Hop *hop, const FetchedFan *fans, int count)
 {
-	for (const FetchedRow *row = rows; row < rows + count; row++)
+	for (const FetchedFan *fan = fans; fan < fans + count; fan++)
 	{
-		NodeMarks *seen = seen_marks(&hop->seen, row->way->to);
+		NodeMarks *seen = seen_marks(&hop->seen, fan->way->to);
 
-		nodeset_foreach (each, row->targets)
-			if (way_allows(row->way, row->from, each.node) && marks_add(seen, each.node))
-				vector_push(engine->budget, hop->found, ((Place){row->way->to, each.node}));
-		nodeset_release(row->targets);
+		nodeset_foreach (each, fan->targets)
+			if (way_allows(fan->way, fan->from, each.node) && marks_add(seen, each.node))
+				vector_push(runtime->budget, hop->found, ((Place){fan->way->to, each.node}));
+		nodeset_release(fan->targets);
 	}
 }
 
 /* Moves the next set of one hop's nodes across the following hop, whose own are used up. */
 static void
-move_set(Engine *engine, Hop *from, Hop *hop)
+move_set(Runtime *runtime, Hop *from, Hop *hop)
 {
 	size_t end = Min(from->next_found + hop->set_size, from->found.count);
-	FetchedRow rows[ROWS_AHEAD];
+	FetchedFan fans[FANS_AHEAD];
 	int count = 0;
 	ListCell *cell;
 
@@ -253,20 +253,20 @@ move_set(Engine *engine, Hop *from, Hop *hop)
 
 		foreach (cell, (List *) *per_entity(&hop->ways, place.type->entity))
 		{
-			NodeSet targets = way_targets(engine, lfirst(cell), place.node);
+			NodeSet targets = way_targets(runtime, lfirst(cell), place.node);
 
 			__builtin_prefetch(targets.nodes);
-			rows[count++] = (FetchedRow){lfirst(cell), place.node, targets};
+			fans[count++] = (FetchedFan){lfirst(cell), place.node, targets};
 
-			/* A row that was computed is in the cache, and takes memory. */
-			if (count == ROWS_AHEAD || targets.words != BORROWED_ARRAY)
+			/* A fan that was computed is in the cache, and takes memory. */
+			if (count == FANS_AHEAD || targets.words != BORROWED_ARRAY)
 			{
-				add_new_targets(engine, hop, rows, count);
+				add_new_targets(runtime, hop, fans, count);
 				count = 0;
 			}
 		}
 	}
-	add_new_targets(engine, hop, rows, count);
+	add_new_targets(runtime, hop, fans, count);
 }
 
 Verdict
@@ -292,7 +292,7 @@ run_fused_hops(Step *step, const Traveller *in, Traveller *out)
 		else if (at == last)
 			return step_move(step, hop->found.items[hop->next_found++], out);
 		else
-			move_set(step->traversal->engine, hop, list_nth(hops, ++at));
+			move_set(step->traversal->runtime, hop, list_nth(hops, ++at));
 	}
 	return STEP_PULL;
 }

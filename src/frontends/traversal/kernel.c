@@ -26,7 +26,7 @@ build(Planner *planner, StepScope scope, List *calls)
 	Traversal *traversal = palloc0(sizeof(Traversal));
 	ListCell *cell;
 
-	traversal->engine = engine_create(planner);
+	traversal->runtime = runtime_create(planner);
 	traversal->budget = planner->view->budget;
 	traversal->scope = scope;
 	traversal->scope.own_text = ((StepCall *) linitial(calls))->lexer;

@@ -28,7 +28,7 @@ traversal_type(Traversal *traversal, const Entity *type)
 	void **contents = per_entity(&traversal->types, type);
 
 	if (*contents == NULL)
-		*contents = contents_open(traversal->engine->view, type);
+		*contents = contents_open(traversal->runtime->view, type);
 	return *contents;
 }
 
@@ -66,7 +66,7 @@ step_filter(const Step *step, const Argument *test, Contents *contents, const ch
 	all->kind = CONDITION_AND;
 	if (test->kind == ARGUMENT_CONDITION)
 		all->children = list_make1(
-			predicate_bind_loosely(entity, test->condition, step->traversal->scope.variables));
+			predicate_analyze_loosely(entity, test->condition, step->traversal->scope.variables));
 	foreach (cell, test->items)
 	{
 		const Argument *member = lfirst(cell);

@@ -10,7 +10,7 @@
 #define GRAPHQ_STEPS_H
 
 #include "algebra/conditions/filter.h"
-#include "algebra/retrievers/engine.h"
+#include "algebra/retrievers/runtime.h"
 #include "frontends/traversal/calls.h"
 
 #define NO_LABEL (-1)
@@ -63,7 +63,7 @@ typedef struct StepKind
 
 typedef struct Traversal
 {
-	Engine *engine;
+	Runtime *runtime;
 	Budget *budget;
 	StepScope scope;
 	int step_count;

@@ -99,7 +99,7 @@ has_our_edges(const Merge *merge, Outcome *relation, NodeId node, bool backward)
 
 	if (backward && relation->our_edges_in == NULL)
 		relation->our_edges_in = adjacency_open(ours->view, ours->entity, true);
-	others = adjacency_row(backward ? relation->our_edges_in : ours->edges, node);
+	others = adjacency_fan(backward ? relation->our_edges_in : ours->edges, node);
 	nodeset_foreach (other, others)
 	{
 		RowId edge = backward ? edge_row(other.node, node) : edge_row(node, other.node);

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "algebra/plan/bind.h"
+#include "algebra/plan/analyze.h"
 #include "base/attempt.h"
 #include "history/merge/merge.h"
 #include "write/define.h"
@@ -212,7 +212,7 @@ leads_to(const Schema *schema, const Entity *from, const Entity *goal, bool *is_
 	return false;
 }
 
-/* Binding alone could take a name that is gone for one in another case. */
+/* Analysis alone could take a name that is gone for one in another case. */
 static void
 check_definition(void *argument)
 {
@@ -223,7 +223,7 @@ check_definition(void *argument)
 		if (schema_exact(check->view->schema, lfirst(cell)) == NULL)
 			check->is_broken = true;
 	if (check->definition->kind == ENTITY_DEFINITION)
-		(void) bind_definition(planner_create(check->view), check->definition);
+		(void) analyze_definition(planner_create(check->view), check->definition);
 	else
 	{
 		bool *is_visited = palloc0(check->view->schema->count);

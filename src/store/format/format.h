@@ -2,7 +2,7 @@
  * format.h
  *		The stored format of a layer.
  *
- * A layer is what one commit, or several merged, added and removed. It is a run
+ * A layer is what one commit, or several compacted, added and removed. It is a run
  * of blocks, packed into chunks that are one table row each:
  *
  *		+-------------+------------------+---------------------------+
@@ -24,7 +24,7 @@
  *	REMOVED_*	[uint32 nodes[rows]], uint32 offsets[rows + 1], uint32 neighbours[items]
  *	COLUMN		[uint64 ids[rows]], uint64 values[rows] or uint32 offsets[rows + 1],
  *				uint32 order[limit], uint8 nulls[rows] if any is null, char bytes[items]
- *	SCHEMA		char bytes[items], as schema.c lays them out
+ *	SCHEMA		char bytes[items], as schema_format.c lays them out
  *
  * Numbers are little-endian and text is UTF-8. Stored bytes are not trusted:
  * verify.c checks a chunk before anything reads it.
@@ -234,7 +234,7 @@ edge_block(const BlockInfo *info, const char *data)
 }
 
 static inline NodeSet
-edge_block_row(EdgeBlock block, uint32 position)
+edge_block_fan(EdgeBlock block, uint32 position)
 {
 	assume(block.offsets != NULL);
 	return nodeset_borrow(block.neighbours + block.offsets[position],

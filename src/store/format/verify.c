@@ -121,7 +121,7 @@ edges_are_valid(const BlockInfo *info, const char *data)
 		return false;
 	for (uint32 i = 0; i < info->rows; i++)
 	{
-		NodeSet row = edge_block_row(block, i);
+		NodeSet row = edge_block_fan(block, i);
 
 		if (row.count > 0 &&
 			(row.nodes[row.count - 1] >= info->limit || !nodes_ascend(row.nodes, row.count)))

@@ -101,7 +101,7 @@ writer_finish(LayerWriter *writer)
 		root = assemble(writer, 0, 0);
 	}
 
-	/* The chunks can be deleted again, should the layer be merged before it is committed. */
+	/* The chunks can be deleted again, should the layer be compacted before the commit. */
 	if (writer->chunk > 1)
 		CommandCounterIncrement();
 	vector_free(writer->budget, writer->blocks);

@@ -50,7 +50,7 @@ adjacency_open(View *view, const Entity *relation, bool backward)
 }
 
 NodeSet
-run_search_row(EdgeRun *run, NodeId node)
+run_search_fan(EdgeRun *run, NodeId node)
 {
 	EdgeBlock block;
 	uint32 position;
@@ -61,35 +61,35 @@ run_search_row(EdgeRun *run, NodeId node)
 	if (block.nodes == NULL)
 	{
 		run->dense_first = (NodeId) run->reader.info->first;
-		run->dense_rows = run->reader.info->rows;
+		run->dense_fans = run->reader.info->rows;
 		run->dense = block;
 	}
-	return edge_block_row(block, position);
+	return edge_block_fan(block, position);
 }
 
 /* Copies nothing where only one layer has edges of the node. */
 NodeSet
-adjacency_merged_row(Adjacency *adjacency, NodeId node)
+adjacency_merged_fan(Adjacency *adjacency, NodeId node)
 {
-	NodeSet row = EMPTY_SET;
+	NodeSet fan = EMPTY_SET;
 
 	for (int i = 0; i < adjacency->run_count; i++)
 	{
-		NodeSet change = run_row(&adjacency->runs[i], node);
+		NodeSet change = run_fan(&adjacency->runs[i], node);
 
 		if (change.count > 0)
-			nodeset_replace(&row, adjacency->runs[i].removes
-									  ? nodeset_except(adjacency->budget, row, change)
-									  : nodeset_union(adjacency->budget, row, change));
+			nodeset_replace(&fan, adjacency->runs[i].removes
+									  ? nodeset_except(adjacency->budget, fan, change)
+									  : nodeset_union(adjacency->budget, fan, change));
 	}
-	return row;
+	return fan;
 }
 
 bool
 adjacency_contains(Adjacency *adjacency, NodeId from, NodeId to)
 {
 	for (int i = adjacency->run_count - 1; i >= 0; i--)
-		if (nodeset_contains(run_row(&adjacency->runs[i], from), to))
+		if (nodeset_contains(run_fan(&adjacency->runs[i], from), to))
 			return !adjacency->runs[i].removes;
 	return false;
 }

@@ -14,9 +14,9 @@ typedef struct EdgeRun
 	int layer;
 	bool removes;
 
-	/* The dense block that was last read. It has no rows at first. */
+	/* The dense block that was last read. It has no fans at first. */
 	NodeId dense_first;
-	uint32 dense_rows;
+	uint32 dense_fans;
 	EdgeBlock dense;
 } EdgeRun;
 
@@ -32,28 +32,28 @@ typedef struct Adjacency
 } Adjacency;
 
 extern Adjacency *adjacency_open(View *view, const Entity *relation, bool backward);
-extern NodeSet adjacency_merged_row(Adjacency *adjacency, NodeId node);
+extern NodeSet adjacency_merged_fan(Adjacency *adjacency, NodeId node);
 extern bool adjacency_contains(Adjacency *adjacency, NodeId from, NodeId to);
 extern NodeSet adjacency_nodes(Adjacency *adjacency, int from_layer);
 
-extern NodeSet run_search_row(EdgeRun *run, NodeId node);
+extern NodeSet run_search_fan(EdgeRun *run, NodeId node);
 
 /* A node's neighbours in one run, in place */
 static inline NodeSet
-run_row(EdgeRun *run, NodeId node)
+run_fan(EdgeRun *run, NodeId node)
 {
-	if (node - run->dense_first < run->dense_rows)
-		return edge_block_row(run->dense, node - run->dense_first);
-	return run_search_row(run, node);
+	if (node - run->dense_first < run->dense_fans)
+		return edge_block_fan(run->dense, node - run->dense_first);
+	return run_search_fan(run, node);
 }
 
 /* A node's neighbours, always as an array */
 static inline NodeSet
-adjacency_row(Adjacency *adjacency, NodeId node)
+adjacency_fan(Adjacency *adjacency, NodeId node)
 {
 	if (adjacency->run_count == 1)
-		return run_row(&adjacency->runs[0], node);
-	return adjacency_merged_row(adjacency, node);
+		return run_fan(&adjacency->runs[0], node);
+	return adjacency_merged_fan(adjacency, node);
 }
 
 #endif

@@ -39,42 +39,42 @@ typedef struct Checker
 } Checker;
 
 /* A layer, as the top of a view, and the view under it */
-typedef struct Step
+typedef struct Stacking
 {
 	Layer *layer;
 	Contents *below;
 	Contents *above;
-} Step;
+} Stacking;
 
 static void
-require(const Step *step, bool condition, const char *problem)
+require(const Stacking *stacking, bool condition, const char *problem)
 {
 	if (!condition)
-		layer_report_damage(step->above->view->graph, &step->layer->id, problem);
+		layer_report_damage(stacking->above->view->graph, &stacking->layer->id, problem);
 }
 
 static RowCursor
-rows_of(const Step *step, BlockKind kind, uint16 field)
+rows_of(const Stacking *stacking, BlockKind kind, uint16 field)
 {
-	RowCursor cursor = cursor_begin(step->above->view->budget);
+	RowCursor cursor = cursor_begin(stacking->above->view->budget);
 
-	cursor_add(&cursor, layer_section(step->layer, step->above->entity->id, kind, field),
-			   step->above->view->graph);
+	cursor_add(&cursor, layer_section(stacking->layer, stacking->above->entity->id, kind, field),
+			   stacking->above->view->graph);
 	return cursor;
 }
 
 /* A search for a key that is not there ends at an empty slot, and looks at the others on its way.
  */
 static void
-check_key_index(const Step *step)
+check_key_index(const Stacking *stacking)
 {
-	uint32 type = step->above->entity->id;
-	const Section *keys = layer_section(step->layer, type, BLOCK_KEYS, 0);
-	const Section *index = layer_section(step->layer, type, BLOCK_KEY_INDEX, 0);
-	Reader reader = reader_of(index, step->above->view->graph);
+	uint32 type = stacking->above->entity->id;
+	const Section *keys = layer_section(stacking->layer, type, BLOCK_KEYS, 0);
+	const Section *index = layer_section(stacking->layer, type, BLOCK_KEY_INDEX, 0);
+	Reader reader = reader_of(index, stacking->above->view->graph);
 	uint64 used = 0;
 
-	require(step, (keys == NULL) == (index == NULL), "its key index does not match its keys");
+	require(stacking, (keys == NULL) == (index == NULL), "its key index does not match its keys");
 	if (keys == NULL || index == NULL)
 		return;
 	for (uint32 b = 0; b < index->block_count; b++)
@@ -86,124 +86,128 @@ check_key_index(const Step *step)
 			uint32 place = slot & key_place_mask((uint32) keys->rows);
 
 			used += slot != 0;
-			require(step, slot == 0 || slot == ERASED_SLOT || (place > 0 && place <= keys->rows),
+			require(stacking,
+					slot == 0 || slot == ERASED_SLOT || (place > 0 && place <= keys->rows),
 					"its key index does not match its keys");
 		}
 	}
-	require(step, used == keys->rows && used < index->rows,
+	require(stacking, used == keys->rows && used < index->rows,
 			"its key index does not match its keys");
 }
 
 static void
-check_nodes(const Step *step)
+check_nodes(const Stacking *stacking)
 {
-	NodeTable *nodes = step->above->source;
+	NodeTable *nodes = stacking->above->source;
 
-	check_key_index(step);
-	for (RowCursor added = rows_of(step, BLOCK_KEYS, 0); cursor_next(&added);)
+	check_key_index(stacking);
+	for (RowCursor added = rows_of(stacking, BLOCK_KEYS, 0); cursor_next(&added);)
 	{
 		Text key = nodes_key(nodes, (NodeId) added.row);
-		NodeId older = nodes_find(step->below->source, key);
+		NodeId older = nodes_find(stacking->below->source, key);
 
 		/* The empty key also stands in for those that collection erased. */
 		if (key.length == 0)
 			continue;
-		require(step, nodes_find(nodes, key) == added.row, "its key index does not match its keys");
-		require(step, older == NO_NODE || nodes_is_dead(nodes, older),
+		require(stacking, nodes_find(nodes, key) == added.row,
+				"its key index does not match its keys");
+		require(stacking, older == NO_NODE || nodes_is_dead(nodes, older),
 				"it adds a key a second time");
 	}
-	for (RowCursor dead = rows_of(step, BLOCK_DEAD, 0); cursor_next(&dead);)
-		require(step, contents_has(step->below, dead.row), "it deletes a node that is not there");
+	for (RowCursor dead = rows_of(stacking, BLOCK_DEAD, 0); cursor_next(&dead);)
+		require(stacking, contents_has(stacking->below, dead.row),
+				"it deletes a node that is not there");
 }
 
 static void
-check_edges(const Step *step, BlockKind by_source, BlockKind by_target)
+check_edges(const Stacking *stacking, BlockKind by_source, BlockKind by_target)
 {
-	const Entity *relation = step->above->entity;
-	const Section *in = layer_section(step->layer, relation->id, by_target, 0);
-	EdgeRun mirror = {reader_of(in, step->above->view->graph)};
+	const Entity *relation = stacking->above->entity;
+	const Section *in = layer_section(stacking->layer, relation->id, by_target, 0);
+	EdgeRun mirror = {reader_of(in, stacking->above->view->graph)};
 	uint64 count = 0;
 
-	for (RowCursor edges = rows_of(step, by_source, 0); cursor_next(&edges); count++)
+	for (RowCursor edges = rows_of(stacking, by_source, 0); cursor_next(&edges); count++)
 	{
-		require(step,
-				in != NULL && nodeset_contains(run_row(&mirror, row_target(edges.row)),
+		require(stacking,
+				in != NULL && nodeset_contains(run_fan(&mirror, row_target(edges.row)),
 											   row_source(edges.row)),
 				"its edges differ by source and by target");
-		require(step, contents_has(step->below, edges.row) == (by_source == BLOCK_REMOVED_OUT),
+		require(stacking,
+				contents_has(stacking->below, edges.row) == (by_source == BLOCK_REMOVED_OUT),
 				"it adds an edge that is there, or removes one that is not");
-		require(step,
+		require(stacking,
 				by_source == BLOCK_REMOVED_OUT ||
-					!(nodes_is_dead(step->above->source, row_source(edges.row)) ||
-					  nodes_is_dead(step->above->target, row_target(edges.row))),
+					!(nodes_is_dead(stacking->above->source, row_source(edges.row)) ||
+					  nodes_is_dead(stacking->above->target, row_target(edges.row))),
 				"it adds an edge to a deleted node");
 	}
-	require(step, count == (in != NULL ? in->items : 0),
+	require(stacking, count == (in != NULL ? in->items : 0),
 			"its edges differ by source and by target");
 }
 
 /* The nodes that the layer deletes at one end of a relation must have no edges left. */
 static void
-check_ends(const Step *step, bool backward)
+check_ends(const Stacking *stacking, bool backward)
 {
-	View *view = step->above->view;
-	Adjacency *adjacency = adjacency_open(view, step->above->entity, backward);
-	NodeSet dead =
-		nodes_dead(backward ? step->above->target : step->above->source, view->layer_count - 1);
+	View *view = stacking->above->view;
+	Adjacency *adjacency = adjacency_open(view, stacking->above->entity, backward);
+	NodeSet dead = nodes_dead(backward ? stacking->above->target : stacking->above->source,
+							  view->layer_count - 1);
 
 	nodeset_foreach (each, dead)
 	{
-		NodeSet row = adjacency_row(adjacency, each.node);
+		NodeSet row = adjacency_fan(adjacency, each.node);
 
 		CHECK_FOR_INTERRUPTS();
-		require(step, row.count == 0, "it deletes a node and leaves its edges");
+		require(stacking, row.count == 0, "it deletes a node and leaves its edges");
 		nodeset_release(row);
 	}
 	nodeset_release(dead);
 }
 
 static void
-check_column(const Step *step, int field)
+check_column(const Stacking *stacking, int field)
 {
-	Contents *contents = step->above;
+	Contents *contents = stacking->above;
 	Column *column = contents_column(contents, field);
 
-	for (RowCursor rows = rows_of(step, BLOCK_COLUMN, contents->entity->fields[field].id);
+	for (RowCursor rows = rows_of(stacking, BLOCK_COLUMN, contents->entity->fields[field].id);
 		 cursor_next(&rows);)
-		require(step, column_get(column, rows.row).isnull || contents_has(contents, rows.row),
+		require(stacking, column_get(column, rows.row).isnull || contents_has(contents, rows.row),
 				"it has a field of a row that is not there");
 }
 
 /* Asked of a whole view, since collection drops the nulls that higher layers hide. */
 static void
-check_fields_are_gone(const Step *step)
+check_fields_are_gone(const Stacking *stacking)
 {
-	Contents *contents = step->above;
+	Contents *contents = stacking->above;
 
 	for (RowCursor rows =
-			 rows_of(step, contents->edges == NULL ? BLOCK_DEAD : BLOCK_REMOVED_OUT, 0);
+			 rows_of(stacking, contents->edges == NULL ? BLOCK_DEAD : BLOCK_REMOVED_OUT, 0);
 		 cursor_next(&rows);)
 		for (int i = 0; i < contents->entity->field_count; i++)
-			require(step,
+			require(stacking,
 					contents_value(contents, rows.row, i).isnull ||
 						contents_has(contents, rows.row),
 					"it deletes a row and leaves its fields");
 }
 
 static void
-check_entity(const Step *step)
+check_entity(const Stacking *stacking)
 {
-	for (int i = 0; i < step->above->entity->field_count; i++)
-		check_column(step, i);
-	if (step->above->edges == NULL)
+	for (int i = 0; i < stacking->above->entity->field_count; i++)
+		check_column(stacking, i);
+	if (stacking->above->edges == NULL)
 	{
-		check_nodes(step);
+		check_nodes(stacking);
 		return;
 	}
-	check_edges(step, BLOCK_ADDED_OUT, BLOCK_ADDED_IN);
-	check_edges(step, BLOCK_REMOVED_OUT, BLOCK_REMOVED_IN);
-	check_ends(step, false);
-	check_ends(step, true);
+	check_edges(stacking, BLOCK_ADDED_OUT, BLOCK_ADDED_IN);
+	check_edges(stacking, BLOCK_REMOVED_OUT, BLOCK_REMOVED_IN);
+	check_ends(stacking, false);
+	check_ends(stacking, true);
 }
 
 static View *
@@ -215,7 +219,7 @@ open_lowest(const Checker *checker, int layers)
 	return view_open(budget_create(), checker->graph, &part);
 }
 
-/* The blocks of a type or relation that was removed stay until their layer is merged. */
+/* The blocks of a type or relation that was removed stay until their layer is compacted. */
 static bool
 block_has_owner(const Schema *schema, const BlockInfo *info)
 {
@@ -254,13 +258,13 @@ check_layer(void *argument)
 
 		if (entity_has_rows(entity))
 			check_entity(
-				&(Step){layer, contents_open(below, entity), contents_open(above, entity)});
+				&(Stacking){layer, contents_open(below, entity), contents_open(above, entity)});
 	}
 	whole = open_lowest(checker, checker->record->layer_count);
 	for (int i = 0; i < whole->schema->count; i++)
 		if (entity_has_rows(&whole->schema->entities[i]))
 			check_fields_are_gone(
-				&(Step){layer, NULL, contents_open(whole, &whole->schema->entities[i])});
+				&(Stacking){layer, NULL, contents_open(whole, &whole->schema->entities[i])});
 }
 
 static void

@@ -30,7 +30,7 @@
 typedef struct Renumbering
 {
 	NodeTable *nodes;
-	NodeId first; /* the first that the merged layers added */
+	NodeId first; /* the first that the compacted layers added */
 	NodeSet dead; /* those that they deleted, as an array */
 	uint32 older; /* how many of the dead are below `first` */
 } Renumbering;
@@ -43,7 +43,7 @@ typedef struct Compaction
 	List *renumberings;
 } Compaction;
 
-/* The lowest layer to merge with all above it, from `lowest` up. The topmost if none should. */
+/* The lowest layer to compact with all above it, from `lowest` up. The topmost if none should. */
 int
 compact_choose(const View *view, int lowest)
 {
@@ -123,7 +123,7 @@ renumber(const Renumbering *renumbering, NodeId node)
 }
 
 static void
-merge_nodes(Compaction *compaction, const Entity *type)
+compact_nodes(Compaction *compaction, const Entity *type)
 {
 	const Renumbering *renumbering = renumbering_of(compaction, type);
 	NodeSet dead = renumbering->dead;
@@ -158,7 +158,7 @@ accumulate(Budget *budget, NodeSet change, NodeSet *same, NodeSet *opposite)
 }
 
 static void
-write_row(Budget *budget, SectionWriter *section, NodeId node, NodeSet row, const Renumbering *to)
+write_fan(Budget *budget, SectionWriter *section, NodeId node, NodeSet row, const Renumbering *to)
 {
 	if (moves_nodes(to) && row.count > 0)
 	{
@@ -174,7 +174,7 @@ write_row(Budget *budget, SectionWriter *section, NodeId node, NodeSet row, cons
 }
 
 static void
-merge_edges(Compaction *compaction, const Entity *relation, bool backward)
+compact_edges(Compaction *compaction, const Entity *relation, bool backward)
 {
 	Budget *budget = compaction->view->budget;
 	const Renumbering *from =
@@ -197,14 +197,14 @@ merge_edges(Compaction *compaction, const Entity *relation, bool backward)
 		for (int i = 0; i < adjacency->run_count; i++)
 		{
 			EdgeRun *run = &adjacency->runs[i];
-			NodeSet change = run->layer >= compaction->from ? run_row(run, each.node) : EMPTY_SET;
+			NodeSet change = run->layer >= compaction->from ? run_fan(run, each.node) : EMPTY_SET;
 
 			if (change.count > 0)
 				accumulate(budget, change, run->removes ? &removed : &added,
 						   run->removes ? &added : &removed);
 		}
-		write_row(budget, additions, renumber(from, each.node), added, to);
-		write_row(budget, removals, renumber(from, each.node), removed, to);
+		write_fan(budget, additions, renumber(from, each.node), added, to);
+		write_fan(budget, removals, renumber(from, each.node), removed, to);
 	}
 	section_finish(additions);
 	section_finish(removals);
@@ -213,7 +213,7 @@ merge_edges(Compaction *compaction, const Entity *relation, bool backward)
 }
 
 static void
-merge_column(Compaction *compaction, const Entity *entity, int field)
+compact_column(Compaction *compaction, const Entity *entity, int field)
 {
 	bool is_type = entity->kind == ENTITY_TYPE;
 	const Renumbering *source = renumbering_of(compaction, is_type ? entity : entity->source);
@@ -246,7 +246,7 @@ merge_column(Compaction *compaction, const Entity *entity, int field)
 	pfree(column);
 }
 
-/* The ids of the entities that the merged layers have sections of, in order */
+/* The ids of the entities that the compacted layers have sections of, in order */
 static List *
 list_entities(const View *view, int from)
 {
@@ -273,16 +273,16 @@ compact_layers(View *view, int from)
 		const Entity *entity = schema_by_id(view->schema, lfirst_oid(cell));
 
 		if (entity != NULL && entity->kind == ENTITY_TYPE)
-			merge_nodes(&compaction, entity);
+			compact_nodes(&compaction, entity);
 		else if (entity != NULL && entity->kind == ENTITY_RELATION)
 		{
-			merge_edges(&compaction, entity, false);
-			merge_edges(&compaction, entity, true);
+			compact_edges(&compaction, entity, false);
+			compact_edges(&compaction, entity, true);
 		}
 		else
 			continue;
 		for (int field = 0; field < entity->field_count; field++)
-			merge_column(&compaction, entity, field);
+			compact_column(&compaction, entity, field);
 	}
 	foreach (cell, compaction.renumberings)
 		nodeset_release(((Renumbering *) lfirst(cell))->dead);

@@ -1,6 +1,6 @@
 /*
  * compact.h
- *		Merges a view's topmost layers into one.
+ *		Compacts a view's topmost layers into one.
  */
 #ifndef GRAPHQ_COMPACT_H
 #define GRAPHQ_COMPACT_H

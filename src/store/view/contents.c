@@ -142,7 +142,7 @@ contents_next(ContentsScan *scan)
 		scan->row = scan->sources.node;
 		if (edges == NULL)
 			return true;
-		scan->targets = nodeset_iterate(adjacency_row(edges, scan->sources.node));
+		scan->targets = nodeset_iterate(adjacency_fan(edges, scan->sources.node));
 	}
 	scan->row = edge_row(scan->sources.node, scan->targets.node);
 	return true;

@@ -146,7 +146,7 @@ blames_body(const View *view, int code, bool is_defining)
 }
 
 /*
- * Calls what parses or binds the text of a definition or a named step. That text
+ * Calls what parses or analyzes the text of a definition or a named step. That text
  * was checked before it was stored, so a mistake in it now is damage.
  */
 void *

@@ -68,13 +68,13 @@ require_column(Relation table, const char *name)
 
 /* Whoever refreshes may have more rights, so one binds only what one may read. */
 static void
-require_select(const Binding *binding, int role)
+require_select(const Binding *binding, int input)
 {
-	Relation table = bound_table_open(binding, role);
+	Relation table = bound_table_open(binding, input);
 	Oid oid = RelationGetRelid(table);
 	ListCell *cell;
 
-	foreach (cell, bound_columns(binding, role))
+	foreach (cell, bound_columns(binding, input))
 		if (pg_class_aclcheck(oid, GetUserId(), ACL_SELECT) != ACLCHECK_OK &&
 			pg_attribute_aclcheck(oid, table_column(table, lfirst(cell))->attnum, GetUserId(),
 								  ACL_SELECT) != ACLCHECK_OK)
@@ -148,8 +148,8 @@ install_binding(List *bindings, Binding *binding)
 	const Binding *old = find_binding(bindings, binding->name);
 	bool was_tracked = is_tracked(bindings);
 
-	foreach_bound_table (role, binding)
-		require_select(binding, role);
+	foreach_bound_table (input, binding)
+		require_select(binding, input);
 	if (old != NULL)
 		remove_binding(old);
 	binding_record_insert(binding);

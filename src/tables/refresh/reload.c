@@ -75,7 +75,7 @@ add_edges_at(Budget *budget, Rows *rows, Contents *contents, List *keys, bool ba
 	{
 		NodeId node = nodes_find(backward ? contents->target : contents->source,
 								 text_from_datum(PointerGetDatum(lfirst(cell))));
-		NodeSet others = node != NO_NODE ? adjacency_row(adjacency, node) : EMPTY_SET;
+		NodeSet others = node != NO_NODE ? adjacency_fan(adjacency, node) : EMPTY_SET;
 
 		nodeset_foreach (other, others)
 			vector_push(budget, *rows,
@@ -154,7 +154,7 @@ delete_node(Batch *batch, Contents *loaded, RowId row, void *argument)
 
 	foreach (cell, reload->adjacencies)
 	{
-		NodeSet edges = adjacency_row(lfirst(cell), (NodeId) row);
+		NodeSet edges = adjacency_fan(lfirst(cell), (NodeId) row);
 
 		nodeset_release(edges);
 		if (edges.count > 0)

@@ -15,20 +15,20 @@
 #include "tables/source/columns.h"
 
 const BoundTable *
-bound_table(const Binding *binding, int role)
+bound_table(const Binding *binding, int input)
 {
-	return role == SOURCE_TABLE ? &binding->source : &binding->keys[role].lookup;
+	return input == SOURCE_TABLE ? &binding->source : &binding->keys[input].lookup;
 }
 
 /* The names of the columns that a binding reads in one of its tables, the keys first */
 List *
-bound_columns(const Binding *binding, int role)
+bound_columns(const Binding *binding, int input)
 {
 	List *names = NIL;
 
-	if (role != SOURCE_TABLE)
-		return list_make2(unconstify(char *, binding->keys[role].lookup_key),
-						  unconstify(char *, binding->keys[role].lookup_column));
+	if (input != SOURCE_TABLE)
+		return list_make2(unconstify(char *, binding->keys[input].lookup_key),
+						  unconstify(char *, binding->keys[input].lookup_column));
 	for (int i = 0; i < binding->key_count; i++)
 		names = lappend(names, unconstify(char *, binding->keys[i].column));
 	return list_concat(names, binding->field_columns);
@@ -36,9 +36,9 @@ bound_columns(const Binding *binding, int role)
 
 /* Locks it until the transaction ends, and checks that it still has the columns. */
 Relation
-bound_table_open(const Binding *binding, int role)
+bound_table_open(const Binding *binding, int input)
 {
-	const BoundTable *bound = bound_table(binding, role);
+	const BoundTable *bound = bound_table(binding, input);
 	Relation table = table_open_if_exists(bound->oid);
 	ListCell *cell;
 
@@ -47,7 +47,7 @@ bound_table_open(const Binding *binding, int role)
 				errmsg("table %s, which is bound to \"%s\", was dropped", bound->name,
 					   for_message(binding->name)),
 				errhint("Bind another with graph_bind(), or call graph_unbind()."));
-	foreach (cell, bound_columns(binding, role))
+	foreach (cell, bound_columns(binding, input))
 		if (table_column(table, lfirst(cell)) == NULL)
 			ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
 					errmsg("table %s, which is bound to \"%s\", has no column \"%s\"",

@@ -22,15 +22,15 @@ typedef struct ForeignKey
 
 /* A binding reads its source, and a table for each key that is looked up. */
 #define SOURCE_TABLE (-1)
-/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `role` */
-#define foreach_bound_table(role, binding)                                                         \
-	for (int role = SOURCE_TABLE; (role) < (binding)->key_count; (role)++)                         \
-		if ((role) == SOURCE_TABLE || (binding)->keys[role].has_lookup)
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `input` */
+#define foreach_bound_table(input, binding)                                                        \
+	for (int input = SOURCE_TABLE; (input) < (binding)->key_count; (input)++)                      \
+		if ((input) == SOURCE_TABLE || (binding)->keys[input].has_lookup)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-extern const BoundTable *bound_table(const Binding *binding, int role);
-extern List *bound_columns(const Binding *binding, int role);
-extern Relation bound_table_open(const Binding *binding, int role);
+extern const BoundTable *bound_table(const Binding *binding, int input);
+extern List *bound_columns(const Binding *binding, int input);
+extern Relation bound_table_open(const Binding *binding, int input);
 
 extern Relation table_open_if_exists(Oid table);
 extern Relation table_open_existing(Oid table);

@@ -79,9 +79,9 @@ sources_lock(const Binding *binding, const BoundSelect *select)
 	Sources sources = {select};
 	bool is_expanded = false;
 
-	foreach_bound_table (role, binding)
+	foreach_bound_table (input, binding)
 	{
-		Relation table = bound_table_open(binding, role);
+		Relation table = bound_table_open(binding, input);
 
 		is_expanded |= table->rd_rel->relkind == RELKIND_VIEW || table->rd_rel->relrowsecurity;
 		add_table(&sources, RelationGetRelid(table), true);

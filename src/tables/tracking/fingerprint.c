@@ -69,10 +69,10 @@ mix_version(Hasher *hasher, HeapTuple row)
 
 /* A bound table, or one of its partitions or children */
 static void
-mix_table(Hasher *hasher, int role, Oid oid)
+mix_table(Hasher *hasher, int input, Oid oid)
 {
 	Relation table = relation_open(oid, NoLock);
-	Coverage coverage = tracking_coverage(hasher->binding, role, table, hasher->snapshot);
+	Coverage coverage = tracking_coverage(hasher->binding, input, table, hasher->snapshot);
 	ListCell *cell;
 
 	mix(hasher, (uint64) oid << 32 | table->rd_rel->relfilenode);
@@ -86,7 +86,7 @@ mix_table(Hasher *hasher, int role, Oid oid)
 
 	/* TRUNCATE keeps a file that its own transaction made, and a partition has no trigger for it.
 	 */
-	if (oid != bound_table(hasher->binding, role)->oid && compat_has_new_file(table))
+	if (oid != bound_table(hasher->binding, input)->oid && compat_has_new_file(table))
 		hasher->is_proof = false;
 	relation_close(table, NoLock);
 }
@@ -130,7 +130,7 @@ mix_conversion(Hasher *hasher, Oid type, FieldType field)
 
 /* A column may have had another name or type for a while, when the triggers passed it over. */
 static void
-mix_columns(Hasher *hasher, int role, Relation table)
+mix_columns(Hasher *hasher, int input, Relation table)
 {
 	SystemRows rows =
 		system_rows_begin(AttributeRelationId, AttributeRelidNumIndexId, Anum_pg_attribute_attrelid,
@@ -138,7 +138,7 @@ mix_columns(Hasher *hasher, int role, Relation table)
 	Bitmapset *numbers = NULL;
 	ListCell *cell;
 
-	foreach (cell, bound_columns(hasher->binding, role))
+	foreach (cell, bound_columns(hasher->binding, input))
 	{
 		Form_pg_attribute column = table_column(table, lfirst(cell));
 
@@ -167,18 +167,18 @@ binding_fingerprint(const Binding *binding, const Entity *entity, List *neighbou
 	foreach (cell, neighbours)
 		mix(&hasher, ((const Binding *) lfirst(cell))->id);
 
-	foreach_bound_table (role, binding)
+	foreach_bound_table (input, binding)
 	{
-		Relation table = bound_table_open(binding, role);
+		Relation table = bound_table_open(binding, input);
 
-		mix_columns(&hasher, role, table);
-		foreach (cell, role == SOURCE_TABLE ? binding->field_columns : NIL)
+		mix_columns(&hasher, input, table);
+		foreach (cell, input == SOURCE_TABLE ? binding->field_columns : NIL)
 			mix_conversion(
 				&hasher, getBaseType(table_column(table, lfirst(cell))->atttypid),
 				entity->fields[entity_require_field(entity, string_from_server(lfirst(cell)))]
 					.type);
 		foreach (cell, find_all_inheritors(RelationGetRelid(table), AccessShareLock, NULL))
-			mix_table(&hasher, role, lfirst_oid(cell));
+			mix_table(&hasher, input, lfirst_oid(cell));
 		relation_close(table, NoLock);
 	}
 	return (Fingerprint){hasher.is_proof ? (int64) (hasher.hash | 1) : NO_FINGERPRINT,

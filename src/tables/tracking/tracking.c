@@ -2,7 +2,7 @@
  * tracking.c
  *		Puts the triggers that log changes on a binding's tables, checks them, and takes them off.
  *
- * A trigger's arguments are the graph's id, the binding's, and the role: which of
+ * A trigger's arguments are the graph's id, the binding's, and the input: which of
  * the binding's tables it is on. Its WHEN clause does the logging; trigger.c says
  * why. Version 1.0 made triggers without one, and those go on working.
  */
@@ -60,11 +60,11 @@ when_schema(void)
 }
 
 static bool
-has_arguments(const SystemRows *triggers, const Binding *binding, int role)
+has_arguments(const SystemRows *triggers, const Binding *binding, int input)
 {
 	char expected[3 * (MAXINT8LEN + 1)];
 	int length = snprintf(expected, sizeof(expected), INT64_FORMAT "%c" INT64_FORMAT "%c%d",
-						  binding->graph, '\0', binding->id, '\0', role) +
+						  binding->graph, '\0', binding->id, '\0', input) +
 				 1;
 	bool isnull;
 	const bytea *arguments = DatumGetByteaPP(heap_getattr(
@@ -94,9 +94,9 @@ logged_events(const SystemRows *triggers, bool *lags)
 		   (TRIGGER_FOR_ROW(trigger->tgtype) ? ROW_EVENTS : TRIGGER_TYPE_TRUNCATE);
 }
 
-/* The table is the one bound in that role, or a partition or child of it. */
+/* The table is the one bound as that input, or a partition or child of it. */
 Coverage
-tracking_coverage(const Binding *binding, int role, Relation table, Snapshot snapshot)
+tracking_coverage(const Binding *binding, int input, Relation table, Snapshot snapshot)
 {
 	Oid schema = catalog_extension_schema();
 	Coverage coverage = {.lags = table->rd_rel->relkind == RELKIND_RELATION &&
@@ -106,13 +106,13 @@ tracking_coverage(const Binding *binding, int role, Relation table, Snapshot sna
 						  RelationGetRelid(table), snapshot);
 
 	/* A partition gets copies of its parent's row triggers, and of no others. */
-	int missing = RelationGetRelid(table) == bound_table(binding, role)->oid
+	int missing = RelationGetRelid(table) == bound_table(binding, input)->oid
 					  ? ROW_EVENTS | TRIGGER_TYPE_TRUNCATE
 					  : ROW_EVENTS;
 
 	while (system_rows_next(&triggers))
 	{
-		if (!has_arguments(&triggers, binding, role) ||
+		if (!has_arguments(&triggers, binding, input) ||
 			!is_function(((Form_pg_trigger) GETSTRUCT(triggers.tuple))->tgfoid, schema,
 						 TRIGGER_FUNCTION))
 			continue;
@@ -125,9 +125,9 @@ tracking_coverage(const Binding *binding, int role, Relation table, Snapshot sna
 
 /* A bound table and its partitions, locked. NIL for a source that takes no triggers. */
 static List *
-tables_to_watch(const Binding *binding, int role)
+tables_to_watch(const Binding *binding, int input)
 {
-	Relation table = bound_table_open(binding, role);
+	Relation table = bound_table_open(binding, input);
 	List *tables = table->rd_rel->relkind == RELKIND_PARTITIONED_TABLE
 					   ? find_all_inheritors(RelationGetRelid(table), AccessShareLock, NULL)
 					   : list_make1_oid(RelationGetRelid(table));
@@ -145,11 +145,11 @@ tracking_is_sound(const Binding *binding)
 	bool is_sound = true;
 	ListCell *cell;
 
-	foreach_bound_table (role, binding)
-		foreach (cell, tables_to_watch(binding, role))
+	foreach_bound_table (input, binding)
+		foreach (cell, tables_to_watch(binding, input))
 		{
 			Relation table = relation_open(lfirst_oid(cell), NoLock);
-			Coverage coverage = tracking_coverage(binding, role, table, NULL);
+			Coverage coverage = tracking_coverage(binding, input, table, NULL);
 
 			is_sound &= coverage.is_whole && (!coverage.lags || !OidIsValid(when_schema()));
 			relation_close(table, NoLock);
@@ -162,14 +162,14 @@ tracking_is_sound(const Binding *binding)
  * writes too, and DEPENDS lets DROP EXTENSION take it without CASCADE.
  */
 static void
-create_trigger(const Binding *binding, int role, int event)
+create_trigger(const Binding *binding, int input, int event)
 {
-	const char *table = table_name(bound_table(binding, role)->oid);
+	const char *table = table_name(bound_table(binding, input)->oid);
 	const char *name = quote_identifier(
 		psprintf("graphq_" INT64_FORMAT "_" INT64_FORMAT "_%s_%d_%s", binding->graph, binding->id,
-				 events[event].event, role + 1, events[event].is_for_rows ? "rows" : "table"));
-	const char *ids =
-		psprintf("'" INT64_FORMAT "', '" INT64_FORMAT "', '%d'", binding->graph, binding->id, role);
+				 events[event].event, input + 1, events[event].is_for_rows ? "rows" : "table"));
+	const char *ids = psprintf("'" INT64_FORMAT "', '" INT64_FORMAT "', '%d'", binding->graph,
+							   binding->id, input);
 	const char *when = OidIsValid(when_schema())
 						   ? psprintf("WHEN (" WHEN_SCHEMA "." WHEN_FUNCTION "(%s, %s))", ids,
 									  events[event].arguments)
@@ -192,9 +192,9 @@ tracking_start(const Binding *binding)
 	ListCell *cell;
 
 	tracking_stop(binding);
-	foreach_bound_table (role, binding)
+	foreach_bound_table (input, binding)
 	{
-		List *tables = tables_to_watch(binding, role);
+		List *tables = tables_to_watch(binding, input);
 
 		/* A statement that is under way would go on without the new triggers. */
 		foreach (cell, tables)
@@ -205,7 +205,7 @@ tracking_start(const Binding *binding)
 			relation_close(table, NoLock);
 		}
 		for (int event = 0; tables != NIL && event < lengthof(events); event++)
-			create_trigger(binding, role, event);
+			create_trigger(binding, input, event);
 	}
 	refresh_record_set(binding, &(RefreshRecord){NO_VIEW, NO_FINGERPRINT});
 }
@@ -214,15 +214,15 @@ tracking_start(const Binding *binding)
 void
 tracking_stop(const Binding *binding)
 {
-	foreach_bound_table (role, binding)
+	foreach_bound_table (input, binding)
 	{
-		Relation table = table_open_if_exists(bound_table(binding, role)->oid);
+		Relation table = table_open_if_exists(bound_table(binding, input)->oid);
 		ObjectAddresses *triggers = new_object_addresses();
 		ListCell *cell;
 
 		if (table == NULL)
 			continue;
-		foreach (cell, tracking_coverage(binding, role, table, NULL).rows)
+		foreach (cell, tracking_coverage(binding, input, table, NULL).rows)
 			add_exact_object_address(
 				&(ObjectAddress){TriggerRelationId,
 								 ((Form_pg_trigger) GETSTRUCT((HeapTuple) lfirst(cell)))->oid},

@@ -7,7 +7,7 @@
 
 #include "tables/source/columns.h"
 
-/* What a binding's triggers on one table, in one role, come to */
+/* What a binding's triggers on one table, as one input, come to */
 typedef struct Coverage
 {
 	List *rows;	   /* copies of their rows of pg_trigger, sound or not */
@@ -15,7 +15,7 @@ typedef struct Coverage
 	bool lags;	   /* some changes are logged only as their statement ends */
 } Coverage;
 
-extern Coverage tracking_coverage(const Binding *binding, int role, Relation table,
+extern Coverage tracking_coverage(const Binding *binding, int input, Relation table,
 								  Snapshot snapshot);
 extern bool tracking_is_sound(const Binding *binding);
 extern void tracking_start(const Binding *binding);

@@ -35,7 +35,7 @@ typedef struct Claim
 {
 	int64 graph;
 	int64 binding;
-	int role;
+	int input;
 } Claim;
 
 /* What a trigger works out once for a statement */
@@ -56,27 +56,27 @@ enum
 {
 	ARG_GRAPH,
 	ARG_BINDING,
-	ARG_ROLE,
+	ARG_INPUT,
 	ARG_TABLE,
 	ARG_OLD_ROW,
 	ARG_NEW_ROW,
 };
 
 static bool
-has_role(const Binding *binding, int role)
+has_input(const Binding *binding, int input)
 {
-	return binding != NULL && role >= SOURCE_TABLE && role < binding->key_count;
+	return binding != NULL && input >= SOURCE_TABLE && input < binding->key_count;
 }
 
 /* Anyone can make a trigger that calls this function, on a table of their own. */
 static bool
-is_bound_here(const Binding *binding, int role, Relation table)
+is_bound_here(const Binding *binding, int input, Relation table)
 {
 	Oid bound;
 
-	if (!has_role(binding, role))
+	if (!has_input(binding, input))
 		return false;
-	bound = bound_table(binding, role)->oid;
+	bound = bound_table(binding, input)->oid;
 	return bound == RelationGetRelid(table) ||
 		   (table->rd_rel->relispartition &&
 			list_member_oid(get_partition_ancestors(RelationGetRelid(table)), bound));
@@ -103,11 +103,11 @@ start_watch(Claim claim, Relation table)
 	ListCell *cell;
 
 	*watch = (Watch){claim, RelationGetRelid(table)};
-	if (!is_bound_here(binding, claim.role, table))
+	if (!is_bound_here(binding, claim.input, table))
 		return watch;
 
 	watch->binding = binding;
-	foreach (cell, bound_columns(binding, claim.role))
+	foreach (cell, bound_columns(binding, claim.input))
 	{
 		Form_pg_attribute column = table_column(table, lfirst(cell));
 
@@ -116,9 +116,9 @@ start_watch(Claim claim, Relation table)
 			watch->columns = lappend_int(watch->columns, column->attnum);
 	}
 	for (int end = 0; end < binding->key_count; end++)
-		if (claim.role == end)
+		if (claim.input == end)
 			watch_key(watch, table, end, binding->keys[end].lookup_key);
-		else if (claim.role == SOURCE_TABLE && !binding->keys[end].has_lookup)
+		else if (claim.input == SOURCE_TABLE && !binding->keys[end].has_lookup)
 			watch_key(watch, table, end, binding->keys[end].column);
 	return watch;
 }
@@ -130,7 +130,7 @@ watch_fits(const Watch *watch, Claim claim, Relation table)
 	TupleDesc columns = RelationGetDescr(table);
 	bool fits = watch != NULL && watch->table == RelationGetRelid(table) &&
 				watch->claim.graph == claim.graph && watch->claim.binding == claim.binding &&
-				watch->claim.role == claim.role;
+				watch->claim.input == claim.input;
 	ListCell *cell;
 
 	foreach (cell, fits ? watch->columns : NIL)
@@ -300,7 +300,7 @@ claimed_table(Claim claim)
 {
 	const Binding *binding = binding_record_find(claim.graph, claim.binding);
 
-	return has_role(binding, claim.role) ? bound_table(binding, claim.role)->oid : InvalidOid;
+	return has_input(binding, claim.input) ? bound_table(binding, claim.input)->oid : InvalidOid;
 }
 
 /*
@@ -315,11 +315,11 @@ trigger_note_change_early(FunctionCallInfo fcinfo)
 	Claim claim;
 	bool is_noted;
 
-	if (PG_ARGISNULL(ARG_GRAPH) || PG_ARGISNULL(ARG_BINDING) || PG_ARGISNULL(ARG_ROLE) ||
+	if (PG_ARGISNULL(ARG_GRAPH) || PG_ARGISNULL(ARG_BINDING) || PG_ARGISNULL(ARG_INPUT) ||
 		!TransactionIdIsValid(GetTopTransactionIdIfAny()))
 		return false;
 	claim = (Claim){PG_GETARG_INT64(ARG_GRAPH), PG_GETARG_INT64(ARG_BINDING),
-					PG_GETARG_INT32(ARG_ROLE)};
+					PG_GETARG_INT32(ARG_INPUT)};
 	table = table_open_if_exists(is_for_rows ? PG_GETARG_OID(ARG_TABLE) : claimed_table(claim));
 	if (table == NULL)
 		return false;

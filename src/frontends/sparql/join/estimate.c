@@ -12,7 +12,7 @@ slot_is_bound(const Evaluation *evaluation, int slot, const Bitmapset *bound)
 	return slot_starts_bound(evaluation->query, slot) || bms_is_member(slot, bound);
 }
 
-/* The length of the row that one end gives: its own if it is a constant, and else the mean */
+/* The length of the fan that one end gives: its own if it is a constant, and else the mean */
 static double
 row_size(const Evaluation *evaluation, Link *link, bool backward, int slot)
 {
@@ -41,7 +41,7 @@ estimate_link(const Evaluation *evaluation, const Pattern *triple, Link *link,
 											 : link_estimate(link).rows;
 }
 
-/* A bound node has few of the predicates, so their mean rows do not add up. */
+/* A bound node has few of the predicates, so their mean fans do not add up. */
 static double
 estimate_any_predicate(Evaluation *evaluation, Pattern *triple, const Bitmapset *bound)
 {

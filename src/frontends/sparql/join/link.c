@@ -10,7 +10,7 @@
 #include "algebra/retrievers/related.h"
 #include "frontends/sparql/join/link.h"
 
-/* Searching a long row for one node costs about as much as going through this many. */
+/* Searching a long fan for one node costs about as much as going through this many. */
 #define NODES_PER_SEARCH 16
 
 static GraphPlan *plan_of_path(Triples *triples, const PropertyPath *path);
@@ -20,7 +20,7 @@ plan_of_relation(Triples *triples, const Entity *relation)
 {
 	if (relation == NULL)
 		return NULL;
-	return plan_make(triples->engine->planner, (GraphPlan){PLAN_EDGES, .entity = relation});
+	return plan_make(triples->runtime->planner, (GraphPlan){PLAN_EDGES, .entity = relation});
 }
 
 static List *
@@ -64,7 +64,7 @@ plans_of_children(Triples *triples, const PropertyPath *path)
 static GraphPlan *
 plan_of_path(Triples *triples, const PropertyPath *path)
 {
-	Planner *planner = triples->engine->planner;
+	Planner *planner = triples->runtime->planner;
 	List *parts;
 
 	if (triples->resource == NULL)
@@ -130,11 +130,11 @@ link_of_relation(Triples *triples, const Entity *relation)
 static inline Retriever *
 retriever_for(Link *link, bool backward)
 {
-	Engine *engine = link->triples->engine;
+	Runtime *runtime = link->triples->runtime;
 
 	if (unlikely(link->retrievers[backward] == NULL))
-		link->retrievers[backward] =
-			retriever_of(engine, backward ? plan_reverse(engine->planner, link->plan) : link->plan);
+		link->retrievers[backward] = retriever_of(
+			runtime, backward ? plan_reverse(runtime->planner, link->plan) : link->plan);
 	return link->retrievers[backward];
 }
 
@@ -157,12 +157,12 @@ link_starts(Link *link, bool backward)
 
 /* This and the next are for a term that link_leads_from(). */
 NodeSet
-link_row(Link *link, bool backward, TermId from)
+link_fan(Link *link, bool backward, TermId from)
 {
-	return retriever_row(retriever_for(link, backward), from, false);
+	return retriever_fan(retriever_for(link, backward), from, false);
 }
 
-/* The length of a node's row, at the most, without merging it */
+/* The length of a node's fan, at the most, without building it */
 static uint64
 stored_row_size(Adjacency *edges, NodeId from)
 {
@@ -170,18 +170,18 @@ stored_row_size(Adjacency *edges, NodeId from)
 
 	for (int i = 0; i < edges->run_count; i++)
 		if (!edges->runs[i].removes)
-			size += run_row(&edges->runs[i], from).count;
+			size += run_fan(&edges->runs[i], from).count;
 	return size;
 }
 
-/* One row, such as a class's members, often meets many small sets. A bitset then spares the
+/* One fan, such as a class's members, often meets many small sets. A bitset then spares the
  * searches. */
 static bool
 has_bits(Link *link, bool backward, TermId from, uint32 candidates)
 {
 	Retriever *retriever = link->retrievers[backward];
 	uint64 saved;
-	NodeSet row;
+	NodeSet fan;
 
 	if (link->narrowed_from != from || link->narrowed_backward != backward)
 	{
@@ -196,11 +196,11 @@ has_bits(Link *link, bool backward, TermId from, uint32 candidates)
 	link->narrowed_searches += Min(candidates, NODES_PER_SEARCH);
 	if (saved < universe_words(retriever->to_universe) ||
 		saved < stored_row_size(retriever->plain_edges, from) ||
-		!engine_has_room(retriever->engine))
+		!runtime_has_room(retriever->runtime))
 		return false;
-	row = retriever_row(retriever, from, false);
-	link->narrowed_bits = nodeset_as_bitset(retriever->budget, row, retriever->to_universe);
-	nodeset_release(row);
+	fan = retriever_fan(retriever, from, false);
+	link->narrowed_bits = nodeset_as_bitset(retriever->budget, fan, retriever->to_universe);
+	nodeset_release(fan);
 	return true;
 }
 
@@ -220,7 +220,7 @@ link_narrow(Link *link, bool backward, TermId from, NodeSet candidates)
 		stored_row_size(edges, from) < (uint64) candidates.count * NODES_PER_SEARCH)
 		return retriever_narrow(retriever, from, candidates);
 
-	/* A long row in several layers is not worth merging for a few nodes. */
+	/* A long fan in several layers is not worth building for a few nodes. */
 	passed = nodeset_new_array(retriever->budget, candidates.count, &out);
 	nodeset_foreach (each, candidates)
 		if (adjacency_contains(edges, from, each.node))
@@ -232,7 +232,7 @@ bool
 link_relates(Link *link, bool backward, TermId from, TermId to)
 {
 	Retriever *retriever;
-	NodeSet row;
+	NodeSet fan;
 	bool is_related;
 
 	if (!link_leads_from(link, from) || !triples_has_node(link->triples, to))
@@ -241,15 +241,15 @@ link_relates(Link *link, bool backward, TermId from, TermId to)
 	if (retriever->plain_edges != NULL)
 		return adjacency_contains(retriever->plain_edges, from, to);
 
-	/* One pair is best searched from both ends. Many from one node are best found in its row. */
+	/* One pair is best searched from both ends. Many from one node are best found in its fan. */
 	if (from != link->last_tested)
 	{
 		link->last_tested = from;
 		return nodes_are_related(retriever, from, to);
 	}
-	row = retriever_row(retriever, from, false);
-	is_related = nodeset_contains(row, to);
-	nodeset_release(row);
+	fan = retriever_fan(retriever, from, false);
+	is_related = nodeset_contains(fan, to);
+	nodeset_release(fan);
 	return is_related;
 }
 
@@ -270,6 +270,6 @@ link_row_size(Link *link, bool backward, TermId from)
 Estimate
 link_estimate(Link *link)
 {
-	return link->plan != NULL ? plan_estimate(link->triples->engine->planner, link->plan)
+	return link->plan != NULL ? plan_estimate(link->triples->runtime->planner, link->plan)
 							  : (Estimate){0};
 }

@@ -20,7 +20,7 @@ typedef struct Link
 
 	TermId last_tested;
 
-	/* The row that was last intersected with: how often it was searched, and then its bitset */
+	/* The fan that was last intersected with: how often it was searched, and then its bitset */
 	TermId narrowed_from;
 	bool narrowed_backward;
 	uint64 narrowed_searches;
@@ -31,7 +31,7 @@ extern Link *link_open(Triples *triples, const PropertyPath *path, bool has_cons
 extern Link *link_of_relation(Triples *triples, const Entity *relation);
 extern bool link_leads_from(Link *link, TermId term);
 extern NodeSet link_starts(Link *link, bool backward);
-extern NodeSet link_row(Link *link, bool backward, TermId from);
+extern NodeSet link_fan(Link *link, bool backward, TermId from);
 extern NodeSet link_narrow(Link *link, bool backward, TermId from, NodeSet candidates);
 extern bool link_relates(Link *link, bool backward, TermId from, TermId to);
 extern double link_row_size(Link *link, bool backward, TermId from);

@@ -1,6 +1,6 @@
 /*
  * match.c
- *		The stage that binds one slot from the rows of the graph.
+ *		The stage that binds one slot from the fans of the graph.
  */
 #include "postgres.h"
 
@@ -33,7 +33,7 @@ passes(const MatchStage *match, TermId term)
 	return true;
 }
 
-/* Intersects the rows, starting with the shortest. */
+/* Intersects the fans, starting with the shortest. */
 static NodeSet
 find_candidates(MatchStage *match)
 {
@@ -65,7 +65,7 @@ find_candidates(MatchStage *match)
 	if (first == NULL)
 		return link_starts(match->lookups[0].triple->link, !match->lookups[0].backward);
 
-	candidates = link_row(first->triple->link, first->backward, solution[lookup_from(*first)]);
+	candidates = link_fan(first->triple->link, first->backward, solution[lookup_from(*first)]);
 	for (int i = 0; i < match->count && candidates.count > 0; i++)
 	{
 		const Lookup *each = &match->lookups[i];

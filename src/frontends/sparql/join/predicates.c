@@ -56,7 +56,7 @@ make_listing(PredicateStage *stage, bool backward)
 static bool
 has_listing(PredicateStage *stage, bool backward)
 {
-	const Engine *engine = stage->base.evaluation->triples->engine;
+	const Runtime *runtime = stage->base.evaluation->triples->runtime;
 	Listing *listing = &stage->listings[backward];
 
 	if (listing->entries.count > 0)
@@ -70,8 +70,8 @@ has_listing(PredicateStage *stage, bool backward)
 	listing->searches += stage->count;
 
 	/* Growing and sorting it take several times its size. */
-	if (listing->searches <= listing->size || !engine_has_room(engine) ||
-		listing->size * sizeof(RowId) > engine->budget->limit / 8)
+	if (listing->searches <= listing->size || !runtime_has_room(runtime) ||
+		listing->size * sizeof(RowId) > runtime->budget->limit / 8)
 		return false;
 	make_listing(stage, backward);
 	return listing->entries.count > 0;

@@ -126,7 +126,7 @@ stage_optional(Evaluation *evaluation, Stage *inner)
 	return &optional->base;
 }
 
-/* Merges the hidden terms into the inner stage's solution, if they agree with it. */
+/* Adds the hidden terms to the inner stage's solution, if they agree with it. */
 static bool
 lend_hidden(HidingStage *hiding, TermId *solution)
 {

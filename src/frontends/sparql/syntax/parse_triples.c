@@ -20,7 +20,7 @@ static int parse_node(SparqlParser *parser, Pattern *group, bool *has_triples);
 
 /* A sequence or an alternative of one is that one. */
 static PropertyPath *
-path_over(PathKind kind, List *children)
+path_over(PropertyPathKind kind, List *children)
 {
 	PropertyPath *path;
 

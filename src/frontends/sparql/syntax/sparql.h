@@ -24,7 +24,7 @@ typedef struct Slot
 	bool is_in_pattern;
 } Slot;
 
-typedef enum PathKind
+typedef enum PropertyPathKind
 {
 	PATH_PREDICATE,
 	PATH_OTHER_THAN, /* any predicate but its children */
@@ -32,11 +32,11 @@ typedef enum PathKind
 	PATH_SEQUENCE,
 	PATH_ALTERNATIVE,
 	PATH_REPEAT,
-} PathKind;
+} PropertyPathKind;
 
 typedef struct PropertyPath
 {
-	PathKind kind;
+	PropertyPathKind kind;
 	const char *iri;
 	List *children;
 	bool may_skip;	 /* ? and * */

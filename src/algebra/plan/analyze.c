@@ -1,15 +1,15 @@
 /*
- * bind.c
+ * analyze.c
  *		From a query to a plan: resolves its names and checks its types, reading no data.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
-#include "algebra/plan/bind.h"
+#include "algebra/plan/analyze.h"
 #include "algebra/plan/shape.h"
 
-typedef struct Binder
+typedef struct Analyzer
 {
 	Planner *planner;
 	const Schema *schema;
@@ -17,12 +17,12 @@ typedef struct Binder
 	const char *defining; /* the name that the query is about to get, or NULL */
 	Shapes shapes;
 
-	/* By an entity's place in the schema: a definition's plan, or this marker while it is bound */
+	/* By an entity's place in the schema: a definition's plan, or this marker meanwhile */
 	GraphPlan **definitions;
 	GraphPlan in_progress;
-} Binder;
+} Analyzer;
 
-static GraphPlan *bind_tree(Binder *binder, GraphQuery *query);
+static GraphPlan *analyze_tree(Analyzer *analyzer, GraphQuery *query);
 
 static const char *
 describe_type(const GraphPlan *plan)
@@ -60,9 +60,10 @@ require(const GraphQuery *query, GraphPlan *plan, Expected expected, const char 
 }
 
 static GraphPlan *
-bind_child(Binder *binder, const GraphQuery *query, int position, Expected expected)
+analyze_child(Analyzer *analyzer, const GraphQuery *query, int position, Expected expected)
 {
-	return require(query, bind_tree(binder, list_nth(query->children, position)), expected, NULL);
+	return require(query, analyze_tree(analyzer, list_nth(query->children, position)), expected,
+				   NULL);
 }
 
 /* Reports the two neighbouring operands of a run that do not fit. */
@@ -94,41 +95,41 @@ describe_definition(void *name)
 }
 
 static void *
-bind_body(const Entity *definition, void *binder)
+analyze_body(const Entity *definition, void *analyzer)
 {
-	return bind_tree(binder, query_parse(definition->body, strlen(definition->body)));
+	return analyze_tree(analyzer, query_parse(definition->body, strlen(definition->body)));
 }
 
 static GraphPlan *
-expand_definition(Binder *binder, const Entity *definition)
+expand_definition(Analyzer *analyzer, const Entity *definition)
 {
 	ErrorContextCallback context = {error_context_stack, describe_definition,
 									unconstify(char *, definition->name)};
-	const JsonbValue *variables = binder->variables;
+	const JsonbValue *variables = analyzer->variables;
 	GraphPlan **plan;
 
-	if (binder->definitions == NULL)
-		binder->definitions = palloc0(binder->schema->count * sizeof(GraphPlan *));
-	plan = &binder->definitions[definition - binder->schema->entities];
-	if (*plan == &binder->in_progress)
+	if (analyzer->definitions == NULL)
+		analyzer->definitions = palloc0(analyzer->schema->count * sizeof(GraphPlan *));
+	plan = &analyzer->definitions[definition - analyzer->schema->entities];
+	if (*plan == &analyzer->in_progress)
 		report_cycle(definition->name);
 	if (*plan != NULL && graphq_enable_sharing)
 		return *plan;
 
-	*plan = &binder->in_progress;
-	binder->variables = NULL;
+	*plan = &analyzer->in_progress;
+	analyzer->variables = NULL;
 	error_context_stack = &context;
-	*plan = view_read_body(binder->planner->view, definition, binder->defining != NULL, bind_body,
-						   binder);
+	*plan = view_read_body(analyzer->planner->view, definition, analyzer->defining != NULL,
+						   analyze_body, analyzer);
 	error_context_stack = context.previous;
-	binder->variables = variables;
+	analyzer->variables = variables;
 	return *plan;
 }
 
 static void
-bind_keys(const Binder *binder, const GraphQuery *query, GraphPlan *draft)
+analyze_keys(const Analyzer *analyzer, const GraphQuery *query, GraphPlan *draft)
 {
-	List *literals = literals_of(binder->variables, query->keys, 0);
+	List *literals = literals_of(analyzer->variables, query->keys, 0);
 	ListCell *cell;
 
 	draft->kind = PLAN_KEYS;
@@ -145,64 +146,64 @@ bind_keys(const Binder *binder, const GraphQuery *query, GraphPlan *draft)
 }
 
 static const Entity *
-resolve_name(const Binder *binder, GraphQuery *query)
+resolve_name(const Analyzer *analyzer, GraphQuery *query)
 {
-	const Entity *entity = schema_match(binder->schema, query->name);
+	const Entity *entity = schema_match(analyzer->schema, query->name);
 	const char *name = entity != NULL ? entity->name : query->name;
 
-	if (binder->defining != NULL && strcmp(name, binder->defining) == 0)
+	if (analyzer->defining != NULL && strcmp(name, analyzer->defining) == 0)
 		report_cycle(name);
 	query->name = name;
-	return entity != NULL ? entity : schema_require(binder->schema, name);
+	return entity != NULL ? entity : schema_require(analyzer->schema, name);
 }
 
 static GraphPlan *
-bind_leaf(Binder *binder, GraphQuery *query)
+analyze_leaf(Analyzer *analyzer, GraphQuery *query)
 {
-	const Entity *entity = resolve_name(binder, query);
+	const Entity *entity = resolve_name(analyzer, query);
 	GraphPlan draft = {entity->kind == ENTITY_TYPE ? PLAN_ALL : PLAN_EDGES, .entity = entity};
 
 	if (!entity_has_rows(entity))
 	{
-		(void) schema_require_kind(binder->schema, entity->name, ENTITY_DEFINITION);
+		(void) schema_require_kind(analyzer->schema, entity->name, ENTITY_DEFINITION);
 		if (query->kind != QUERY_NAME)
 			report_ill_typed(query, "a definition takes no keys and no condition",
 							 "Intersect it with a set, or chain it with one.");
-		return expand_definition(binder, entity);
+		return expand_definition(analyzer, entity);
 	}
 	if (query->kind == QUERY_KEYS && entity->kind == ENTITY_RELATION)
 		report_ill_typed(query, "a relation takes a condition, not keys",
 						 "To start from some nodes, write type(keys) / relation.");
 	if (query->kind == QUERY_KEYS)
-		bind_keys(binder, query, &draft);
+		analyze_keys(analyzer, query, &draft);
 	if (query->kind == QUERY_FILTER)
 	{
 		StringInfoData printed;
 
 		draft.kind = entity->kind == ENTITY_TYPE ? PLAN_WHERE : PLAN_EDGES;
-		draft.predicate = predicate_bind(entity, query->condition, binder->variables);
+		draft.predicate = predicate_analyze(entity, query->condition, analyzer->variables);
 		initStringInfo(&printed);
 		condition_print(&printed, query->condition);
 		draft.condition = printed.data;
 	}
-	return plan_make(binder->planner, draft);
+	return plan_make(analyzer->planner, draft);
 }
 
 static GraphPlan *
-bind_set_operation(Binder *binder, const GraphQuery *query, PlanKind kind)
+analyze_set_operation(Analyzer *analyzer, const GraphQuery *query, PlanKind kind)
 {
 	List *operands = NIL;
 
 	for (int i = 0; i < list_length(query->children); i++)
 	{
-		GraphPlan *operand = bind_child(binder, query, i, EXPECT_ANYTHING);
+		GraphPlan *operand = analyze_child(analyzer, query, i, EXPECT_ANYTHING);
 		const GraphPlan *first = i > 0 ? linitial(operands) : operand;
 
 		if (operand->source != first->source || operand->target != first->target)
 			report_misfit(query, i, "combine", first, operand);
 		operands = lappend(operands, operand);
 	}
-	return plan_over(binder->planner, kind, operands);
+	return plan_over(analyzer->planner, kind, operands);
 }
 
 static const Entity *
@@ -213,53 +214,53 @@ end_type(const GraphPlan *plan)
 
 /* In a chain, a set of nodes is a filter. Only the first two operands can both be sets. */
 static GraphPlan *
-bind_chain(Binder *binder, const GraphQuery *query)
+analyze_chain(Analyzer *analyzer, const GraphQuery *query)
 {
 	List *steps = NIL;
 	GraphPlan *previous = NULL;
 
 	for (int i = 0; i < list_length(query->children); i++)
 	{
-		GraphPlan *step = bind_child(binder, query, i, EXPECT_ANYTHING);
+		GraphPlan *step = analyze_child(analyzer, query, i, EXPECT_ANYTHING);
 
 		if (previous != NULL && (end_type(previous) != step->source ||
 								 (i == 1 && plan_is_set(previous) && plan_is_set(step))))
 			report_misfit(query, i, "chain", previous, step);
-		steps =
-			lappend(steps, plan_is_set(step) ? plan_over(binder->planner, PLAN_ID, list_make1(step))
-											 : step);
+		steps = lappend(steps, plan_is_set(step)
+								   ? plan_over(analyzer->planner, PLAN_ID, list_make1(step))
+								   : step);
 		previous = step;
 	}
-	return plan_over(binder->planner, PLAN_CHAIN, steps);
+	return plan_over(analyzer->planner, PLAN_CHAIN, steps);
 }
 
 static GraphPlan *
-bind_from(Binder *binder, const GraphQuery *query)
+analyze_from(Analyzer *analyzer, const GraphQuery *query)
 {
-	GraphPlan *start = bind_child(binder, query, 0, EXPECT_ANYTHING);
+	GraphPlan *start = analyze_child(analyzer, query, 0, EXPECT_ANYTHING);
 	const GraphPlan *previous = start;
 	List *steps = NIL;
 
 	for (int i = 1; i < list_length(query->children); i++)
 	{
-		GraphPlan *step = bind_child(binder, query, i, EXPECT_ANYTHING);
+		GraphPlan *step = analyze_child(analyzer, query, i, EXPECT_ANYTHING);
 
 		if (!plan_is_set(start) || plan_is_set(step) || end_type(previous) != step->source)
 			report_misfit(query, i, "follow", previous, step);
 		steps = lappend(steps, step);
 		previous = step;
 	}
-	return plan_over(binder->planner, PLAN_FROM,
-					 list_make2(start, plan_over(binder->planner, PLAN_CHAIN, steps)));
+	return plan_over(analyzer->planner, PLAN_FROM,
+					 list_make2(start, plan_over(analyzer->planner, PLAN_CHAIN, steps)));
 }
 
 static GraphPlan *
-bind_meeting(Binder *binder, const GraphQuery *query)
+analyze_meeting(Analyzer *analyzer, const GraphQuery *query)
 {
-	Planner *planner = binder->planner;
+	Planner *planner = analyzer->planner;
 	bool converges = query->kind == QUERY_CONVERGE;
-	GraphPlan *left = bind_child(binder, query, 0, EXPECT_PAIRS);
-	GraphPlan *right = bind_child(binder, query, 1, EXPECT_PAIRS);
+	GraphPlan *left = analyze_child(analyzer, query, 0, EXPECT_PAIRS);
+	GraphPlan *right = analyze_child(analyzer, query, 1, EXPECT_PAIRS);
 	GraphPlan *chain;
 
 	if (converges ? left->target != right->target : left->source != right->source)
@@ -268,15 +269,15 @@ bind_meeting(Binder *binder, const GraphQuery *query)
 	chain = plan_over(planner, PLAN_CHAIN,
 					  converges ? list_make2(left, plan_reverse(planner, right))
 								: list_make2(plan_reverse(planner, left), right));
-	if (!shapes_are_same(&binder->shapes, linitial(query->children), lsecond(query->children)))
+	if (!shapes_are_same(&analyzer->shapes, linitial(query->children), lsecond(query->children)))
 		return chain;
 	return plan_over(planner, PLAN_DISTINCT, list_make1(chain));
 }
 
 static GraphPlan *
-bind_tree(Binder *binder, GraphQuery *query)
+analyze_tree(Analyzer *analyzer, GraphQuery *query)
 {
-	Planner *planner = binder->planner;
+	Planner *planner = analyzer->planner;
 	GraphPlan *child;
 
 	check_stack_depth();
@@ -285,80 +286,81 @@ bind_tree(Binder *binder, GraphQuery *query)
 		case QUERY_NAME:
 		case QUERY_KEYS:
 		case QUERY_FILTER:
-			return bind_leaf(binder, query);
+			return analyze_leaf(analyzer, query);
 		case QUERY_UNION:
-			return bind_set_operation(binder, query, PLAN_UNION);
+			return analyze_set_operation(analyzer, query, PLAN_UNION);
 		case QUERY_EXCEPT:
-			return bind_set_operation(binder, query, PLAN_EXCEPT);
+			return analyze_set_operation(analyzer, query, PLAN_EXCEPT);
 		case QUERY_INTERSECT:
-			return bind_set_operation(binder, query, PLAN_INTERSECT);
+			return analyze_set_operation(analyzer, query, PLAN_INTERSECT);
 		case QUERY_FROM:
-			return bind_from(binder, query);
+			return analyze_from(analyzer, query);
 		case QUERY_CHAIN:
-			return bind_chain(binder, query);
+			return analyze_chain(analyzer, query);
 		case QUERY_CONVERGE:
 		case QUERY_DIVERGE:
-			return bind_meeting(binder, query);
+			return analyze_meeting(analyzer, query);
 		case QUERY_REVERSE:
-			return plan_reverse(planner, bind_child(binder, query, 0, EXPECT_PAIRS));
+			return plan_reverse(planner, analyze_child(analyzer, query, 0, EXPECT_PAIRS));
 		case QUERY_ID:
 			return plan_over(planner, PLAN_ID,
-							 list_make1(bind_child(binder, query, 0, EXPECT_NODES)));
+							 list_make1(analyze_child(analyzer, query, 0, EXPECT_NODES)));
 		case QUERY_DISTINCT:
 			/* Nodes of two types are never the same node, whatever their numbers. */
-			child = bind_child(binder, query, 0, EXPECT_PAIRS);
+			child = analyze_child(analyzer, query, 0, EXPECT_PAIRS);
 			return child->source != child->target
 					   ? child
 					   : plan_over(planner, PLAN_DISTINCT, list_make1(child));
 		case QUERY_REPEAT:
 			break;
 	}
-	return plan_repeat(planner, bind_child(binder, query, 0, EXPECT_LOOP), query->min, query->max);
+	return plan_repeat(planner, analyze_child(analyzer, query, 0, EXPECT_LOOP), query->min,
+					   query->max);
 }
 
-static Binder
-binder_of(Planner *planner, const JsonbValue *variables)
+static Analyzer
+analyzer_of(Planner *planner, const JsonbValue *variables)
 {
-	return (Binder){planner, planner->view->schema, variables, .shapes = {planner->view}};
+	return (Analyzer){planner, planner->view->schema, variables, .shapes = {planner->view}};
 }
 
 GraphPlan *
-bind_query(Planner *planner, GraphQuery *query, const JsonbValue *variables, Expected expected)
+analyze_query(Planner *planner, GraphQuery *query, const JsonbValue *variables, Expected expected)
 {
 	static const char *const hints[EXPECT_LOOP + 1] = {
 		[EXPECT_NODES] = "graph_find_pairs() returns pairs.",
 		[EXPECT_PAIRS] = "graph_find() returns nodes.",
 	};
-	Binder binder = binder_of(planner, variables);
+	Analyzer analyzer = analyzer_of(planner, variables);
 
-	return require(query, bind_tree(&binder, query), expected, hints[expected]);
+	return require(query, analyze_tree(&analyzer, query), expected, hints[expected]);
 }
 
 /* Checks a query that is about to get a name. */
 void
-bind_new_definition(View *view, const char *name, GraphQuery *query)
+analyze_new_definition(View *view, const char *name, GraphQuery *query)
 {
-	Binder binder = binder_of(planner_create(view), NULL);
+	Analyzer analyzer = analyzer_of(planner_create(view), NULL);
 
-	binder.defining = name;
-	(void) bind_tree(&binder, query);
+	analyzer.defining = name;
+	(void) analyze_tree(&analyzer, query);
 }
 
 GraphPlan *
-bind_definition(Planner *planner, const Entity *definition)
+analyze_definition(Planner *planner, const Entity *definition)
 {
-	Binder binder = binder_of(planner, NULL);
+	Analyzer analyzer = analyzer_of(planner, NULL);
 
-	return expand_definition(&binder, definition);
+	return expand_definition(&analyzer, definition);
 }
 
 /* Checks them all, after one has changed. */
 void
-bind_all_definitions(View *view)
+analyze_all_definitions(View *view)
 {
-	Binder binder = binder_of(planner_create(view), NULL);
+	Analyzer analyzer = analyzer_of(planner_create(view), NULL);
 
 	for (int i = 0; i < view->schema->count; i++)
 		if (view->schema->entities[i].kind == ENTITY_DEFINITION)
-			(void) expand_definition(&binder, &view->schema->entities[i]);
+			(void) expand_definition(&analyzer, &view->schema->entities[i]);
 }

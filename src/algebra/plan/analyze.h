@@ -1,9 +1,9 @@
 /*
- * bind.h
+ * analyze.h
  *		From a query to a plan: resolves its names and checks its types, reading no data.
  */
-#ifndef GRAPHQ_BIND_H
-#define GRAPHQ_BIND_H
+#ifndef GRAPHQ_ANALYZE_H
+#define GRAPHQ_ANALYZE_H
 
 #include "algebra/plan/plan.h"
 
@@ -18,11 +18,11 @@ typedef enum Expected
 } Expected;
 
 /* These spell the query's names exactly, in place. */
-extern GraphPlan *bind_query(Planner *planner, GraphQuery *query, const JsonbValue *variables,
-							 Expected expected);
-extern void bind_new_definition(View *view, const char *name, GraphQuery *query);
+extern GraphPlan *analyze_query(Planner *planner, GraphQuery *query, const JsonbValue *variables,
+								Expected expected);
+extern void analyze_new_definition(View *view, const char *name, GraphQuery *query);
 
-extern GraphPlan *bind_definition(Planner *planner, const Entity *definition);
-extern void bind_all_definitions(View *view);
+extern GraphPlan *analyze_definition(Planner *planner, const Entity *definition);
+extern void analyze_all_definitions(View *view);
 
 #endif

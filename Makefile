@@ -42,7 +42,7 @@ $(DATA_built): $(sort $(wildcard src/api/sql/*.sql))
 #
 #   make demo, make psql     the example graph: a few queries, or a prompt
 #   make test ONLY='a b'     the tests, or those with one of these words in their name
-#   make sanitize ONLY='a b' the regression cases and a short fuzz run, or these, under ASan and UBSan
+#   make sanitize ONLY='a b' the regression cases and a short fuzz run, or these, with assertions, ASan and UBSan
 #   make fuzz ONLY='a b'     a long run of the fuzz targets; takes SEED, SCALE (rounds) and SANITIZE=1
 #   make bench ONLY='a b'    the benchmark, or these sections and workloads; DEV=1 uses make dev's server
 #   make bench-peers         installs the engines that the benchmark compares with

@@ -1,7 +1,7 @@
 """Runs the pg_regress, isolation and Python tests on throwaway servers.
 
 Arguments select the tests that have one of them in their name. With SANITIZE=1 in the environment,
-graphq is built with ASan and UBSan, and any report of theirs is a failure.
+graphq is built with assertions, ASan and UBSan, and any report of theirs is a failure.
 """
 
 import io

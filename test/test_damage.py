@@ -1,6 +1,6 @@
 """Damaged rows give XX001 or an answer, never a crash, and graph_check finds them.
 
-Chunks are changed with their checksums made right again. See src/store/format.h for the layout.
+Chunks are changed with their checksums made right again. src/store/format has the layout.
 """
 
 import random

@@ -1,4 +1,4 @@
-"""graphq built with AddressSanitizer and UndefinedBehaviorSanitizer, and a server to load it."""
+"""graphq built with assertions, ASan and UBSan, and a server to load it."""
 
 import os
 import re
@@ -10,7 +10,8 @@ from tools.installation import BUILD, CHECKOUT
 from tools.server import Server
 
 FOLDER = BUILD / "sanitize"
-FLAGS = "-O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-omit-frame-pointer"
+FLAGS = ("-O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-omit-frame-pointer"
+         " -DUSE_ASSERT_CHECKING")
 REPORT = re.compile(r"runtime error: |AddressSanitizer")
 
 OPTIONS = {

@@ -112,6 +112,8 @@ budget_free(Budget *budget, void *pointer)
 {
 	if (pointer == NULL)
 		return;
+	Assert(GetMemoryChunkContext(pointer) == budget->context);
+	Assert(budget->used >= GetMemoryChunkSpace(pointer));
 	budget->used -= GetMemoryChunkSpace(pointer);
 	pfree(pointer);
 }

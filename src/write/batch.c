@@ -132,6 +132,7 @@ batch_set_field(Batch *batch, int field, Value value)
 {
 	Pending *pending = batch->put_into;
 
+	Assert(!batch->is_deleting && field >= 0 && field < pending->entity->field_count);
 	if (!value.isnull && field_types[pending->entity->fields[field].type].form == FORM_BYTES)
 		value = text_value(arena_copy(&batch->arena, value_text(value)));
 	vector_push(batch->budget, pending->cells[field],

@@ -238,6 +238,7 @@ commit_finish(Commit *commit, const char *message)
 		compact_stack(commit, 0);
 
 	view = commit->view;
+	Assert(views_shared_layers(view, commit->base) >= commit->stored_layers);
 	if (view->schema != commit->base->schema)
 		store_root(commit, view->schema_layer);
 	for (int i = commit->stored_layers; i < view->layer_count; i++)

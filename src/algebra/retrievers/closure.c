@@ -2,17 +2,34 @@
  * closure.c
  *		What a node reaches in one or more steps.
  *
- * The first nodes that are asked for get a plain search. Once that has cost a
- * fair part of a pass over the graph, Tarjan's algorithm takes over. The nodes of
- * a strongly connected component share one fan: themselves, and the fans of their
- * successors, which are finished first. So a fan holds its own node, and what a
- * node with one successor reaches is that successor's fan, with nothing to build.
+ * A plain search costs what it reaches and needs no setting up, which is right for a
+ * few nodes. For many it repeats itself, since their searches cover the same ground.
+ * So the first nodes get a plain search, and once those have covered a fair part of
+ * the graph, we condense it instead.
+ *
+ * To condense is to find the strongly connected components, by Tarjan's algorithm.
+ * All the nodes of a component reach the same nodes, so they share one fan: their own
+ * numbers, and the fans of the components that they lead to. Tarjan's algorithm
+ * finishes those first, so they are there to be used.
+ *
+ * A fan in `fans` thus holds its own node, whether or not a cycle leads back to it: it
+ * is that of P*. What a node reaches by P+ is the union of its successors' fans. With
+ * one successor, as all through a hierarchy, there is nothing to build at all.
+ *
+ * Condensing is never needed for a right answer, and it can fail. The fans are a memo,
+ * which any allocation may drop, and their total size can be quadratic. So each step
+ * checks that they are still there and still affordable. If not, the components that
+ * were finished stay, and the node gets a plain search that uses them as short cuts.
  */
 #include "postgres.h"
 
 #include "algebra/retrievers/repeat.h"
 
-/* Plain searches go on until they have reached one node in this many. */
+/*
+ * Plain searches go on until they have reached one node in this many. A lower number
+ * slows the closure of all pairs, and a higher one makes a few searches pay for
+ * condensing. The benchmark's closure workloads have both kinds.
+ */
 #define SEARCH_SHARE 64
 
 /*
@@ -21,18 +38,19 @@
  */
 #define CREDIT_PER_NODE 4
 
+/* One level of the depth-first search, which would overflow the C stack on a long chain */
 typedef struct Frame
 {
 	NodeId node;
-	uint32 place; /* on the stack, from 1 */
-	uint32 lowest;
+	uint32 place;  /* on the stack, from 1. It serves as Tarjan's index. */
+	uint32 lowest; /* the lowest place on the stack that the node is known to reach */
 	NodeIterator successors;
 } Frame;
 
 typedef struct Components
 {
-	NodeMap places; /* that each node has, or had, on the stack */
-	VECTOR(NodeId) stack;
+	NodeMap places;		  /* that each node has, or had, on the stack */
+	VECTOR(NodeId) stack; /* the nodes whose components are not finished */
 	VECTOR(Frame) frames;
 	uint32 times_cleared; /* of the fans, as this try began */
 } Components;
@@ -45,7 +63,7 @@ closure_open(Closure *closure, Retriever *step)
 	memo_allow_dropping(&closure->fans);
 }
 
-/* Takes the fans that are known as short cuts. */
+/* A breadth-first search, which takes a known fan whole and does not search past its node */
 static NodeSet
 search(Closure *closure, NodeId node)
 {
@@ -125,6 +143,9 @@ finish_component(Closure *closure, const Frame *frame)
 	SetBuilder reached;
 	NodeSet fan;
 
+	Assert(state->stack.items[first] == frame->node);
+
+	/* A successor with no fan yet is in this very component. */
 	builder_begin(&reached, step->budget, step->to_universe);
 	add_fans(closure, &reached, frame->successors.set);
 	for (uint32 i = 1; i < count; i++)
@@ -160,10 +181,13 @@ take_step(Closure *closure)
 			enter(closure, top->successors.node);
 			return;
 		}
+
+		/* Places are used again, so the node may have left the stack for a finished component. */
 		if (place > 0 && place < top->lowest &&
 			state->stack.items[place - 1] == top->successors.node)
 			top->lowest = place;
 	}
+	Assert(top->lowest == top->place || state->frames.count > 1);
 	if (top->lowest == top->place)
 		finish_component(closure, top);
 	else
@@ -189,6 +213,7 @@ condense(Closure *closure, NodeId node)
 	if (state->times_cleared != closure->fans.times_cleared)
 		nodemap_clear(&state->places);
 	state->times_cleared = closure->fans.times_cleared;
+	Assert(state->stack.count == 0 && state->frames.count == 0);
 	enter(closure, node);
 	while (state->frames.count > 0 && closure->credit > 0 && runtime_has_room(runtime) &&
 		   closure->fans.times_cleared == state->times_cleared)

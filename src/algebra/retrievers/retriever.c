@@ -48,6 +48,7 @@ retriever_of(Runtime *runtime, GraphPlan *plan)
 
 	if (retriever != NULL)
 		return retriever;
+	Assert(!plan_is_set(plan) && CurrentMemoryContext == runtime->budget->context);
 	check_stack_depth();
 	plan->state = retriever = palloc0(methods->size + child_count * sizeof(Retriever *));
 	retriever->methods = methods;
@@ -120,6 +121,7 @@ retriever_image(Retriever *retriever, NodeSet from, NodeSet known)
 		retriever->plan->unfolded_size > LARGE_PLAN && retriever->is_memoised)
 		return image_by_fans(retriever, from, known);
 	image = retriever->methods->image(retriever, from, known);
+	Assert(nodeset_is_sound(image, retriever->to_universe));
 	if (retriever->methods->image != image_by_fans)
 		retriever->nodes_out += image.count;
 	return image;

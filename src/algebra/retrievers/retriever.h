@@ -2,7 +2,8 @@
  * retriever.h
  *		Answers a plan of pairs "from this node" and "from this set of nodes".
  *
- * Each plan has one retriever, so equal subqueries share its memo. To go
+ * A node's targets are its "fan", and a set's are its "image". The README beside this
+ * file has the rules. Each plan has one retriever, so equal subqueries share its memo. To go
  * backward, take the retriever of the reversed plan. Sets hold only live nodes.
  */
 #ifndef GRAPHQ_RETRIEVER_H
@@ -89,6 +90,7 @@ retriever_fan(Retriever *retriever, NodeId node, bool once)
 	NodeSet fan = retriever->plain_edges != NULL ? adjacency_fan(retriever->plain_edges, node)
 												 : retriever_find_fan(retriever, node, once);
 
+	Assert(node < retriever->from_universe && nodeset_is_sound(fan, retriever->to_universe));
 	CHECK_FOR_INTERRUPTS();
 	retriever->fan_calls++;
 	retriever->nodes_out += fan.count;

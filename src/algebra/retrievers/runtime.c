@@ -67,6 +67,7 @@ memo_allow_dropping(Memo *memo)
 void
 memo_put(Memo *memo, NodeId node, NodeSet fan)
 {
+	Assert(nodeset_is_sound(fan, NO_NODE));
 	memo->is_growing = true;
 	vector_push(memo->runtime->budget, memo->fans, nodeset_retain(fan));
 	*nodemap_slot(&memo->places, node) = (uint32) memo->fans.count;

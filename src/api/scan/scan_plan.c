@@ -1,6 +1,22 @@
 /*
  * scan_plan.c
  *		Offers the planner paths for the custom scan, and makes its plan.
+ *
+ * The planner makes a function scan for each function in FROM, and then calls our
+ * hook. If the function is one of ours, we put up to three kinds of path in its place:
+ *
+ *	- A whole scan, which takes as bounds the keys that WHERE gives as constants.
+ *	- A parameterized scan for each set of other relations that can supply a key. It is
+ *	  the inner side of a nested loop, as an index scan would be, so that a join
+ *	  searches from each outer row and never lists the whole answer.
+ *	- A partial scan, whose workers share out the nodes that pairs start from.
+ *
+ * The function scan is thrown out, not left to compete. It was costed from the
+ * function's fixed ROWS, so it would win just where the true answer is large.
+ *
+ * Whatever the scan cannot do exactly as the function would is left to the function:
+ * WITH ORDINALITY, ROWS FROM, volatile arguments and some row types. A path is costed
+ * and its plan is made by the same find_key_condition(), so that the two agree.
  */
 #include "postgres.h"
 
@@ -22,7 +38,11 @@
 #include "api/scan/scan.h"
 #include "base/compat.h"
 
-/* In cpu_operator_costs: opening a view and binding a query, and finding one bound key */
+/*
+ * In cpu_operator_costs: opening a view and analyzing a query, and finding one bound key.
+ * They decide between a search for each outer row and one whole scan, which the
+ * benchmark's pushdown section times.
+ */
 #define OPENING_COST 100
 #define BOUND_COST 50
 
@@ -60,7 +80,11 @@ is_column(Node *node, const RelOptInfo *rel, int column)
 		   ((Var *) node)->varattno == column + 1 && ((Var *) node)->varlevelsup == 0;
 }
 
-/* The keys in "column = key" or "column = ANY (keys)", or NULL for any other clause */
+/*
+ * The keys in "column = key" or "column = ANY (keys)", or NULL for any other clause.
+ * The clause is then dropped from the filters, so it must mean just what a lookup of
+ * those bytes does, and the keys must be known, once, before the scan starts.
+ */
 static Node *
 keys_of_clause(PlannerInfo *root, const RelOptInfo *rel, const RestrictInfo *clause, int column)
 {
@@ -143,6 +167,10 @@ uses_column(const Bitmapset *used, int number)
 	return bms_is_member(number - FirstLowInvalidHeapAttributeNumber, used);
 }
 
+/*
+ * The scan tuple lists every column of the function, so that setrefs.c can point the
+ * query's Vars at them. Those that nothing uses are marked, and are never built.
+ */
 static Plan *
 make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *targets, List *clauses,
 		  List *children)
@@ -203,6 +231,7 @@ make_plan(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *targets, L
 
 static const CustomPathMethods path_methods = {"graphq", make_plan};
 
+/* A path whose keys may come from the rows of `outer`, which may be empty */
 static CustomPath *
 make_path(const Candidate *candidate, Relids outer)
 {
@@ -235,6 +264,8 @@ make_path(const Candidate *candidate, Relids outer)
 
 		if (condition.clause == NULL)
 			continue;
+
+		/* Each key is taken to have an equal share of the rows. */
 		rows *= Min(count_keys(&condition) / Max(distinct, 1), 1);
 		path->startup_cost += count_keys(&condition) * BOUND_COST * cpu_operator_cost;
 		filters = list_delete_ptr(filters, condition.clause);
@@ -255,7 +286,10 @@ member_is_column(PlannerInfo *root, RelOptInfo *rel, EquivalenceClass *class,
 	return is_column((Node *) member->em_expr, rel, *(int *) column);
 }
 
-/* The sets of other relations whose rows could give a column its keys */
+/*
+ * The sets of other relations whose rows could give a column its keys. An inner join's
+ * equality is in an equivalence class, and an outer join's or an ANY is in joininfo.
+ */
 static List *
 find_key_suppliers(const Candidate *candidate, int column)
 {
@@ -278,6 +312,7 @@ find_key_suppliers(const Candidate *candidate, int column)
 	return suppliers;
 }
 
+/* One for each supplier of a column, and one for each two that supply both ends */
 static void
 add_join_paths(const Candidate *candidate)
 {
@@ -368,6 +403,7 @@ offer_paths(PlannerInfo *root, RelOptInfo *rel, Index index, RangeTblEntry *entr
 	candidate.estimate =
 		scan_estimate(root, scanned_functions[candidate.function], candidate.call, rel->tuples);
 
+	/* Joins are sized from these two, after this hook has run. */
 	rel->tuples = clamp_row_est(candidate.estimate.rows);
 	whole = make_path(&candidate, rel->lateral_relids);
 	rel->rows = whole->path.rows;

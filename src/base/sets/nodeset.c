@@ -338,3 +338,20 @@ nodeset_equal(NodeSet a, NodeSet b)
 			return false;
 	return true;
 }
+
+/* For assertions: is it sorted or rightly counted, with every node below a number? */
+bool
+nodeset_is_sound(NodeSet set, uint32 universe)
+{
+	uint32 count = 0;
+	int64 last = -1;
+
+	nodeset_foreach (each, set)
+	{
+		if (each.node <= last || each.node >= universe)
+			return false;
+		last = each.node;
+		count++;
+	}
+	return count == set.count;
+}

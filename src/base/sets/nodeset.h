@@ -200,6 +200,7 @@ extern NodeSet nodeset_range(Budget *budget, NodeId first, NodeId end, uint32 un
 extern NodeSet nodeset_as_array(Budget *budget, NodeSet set);
 extern NodeSet nodeset_as_bitset(Budget *budget, NodeSet set, uint32 universe);
 
+extern bool nodeset_is_sound(NodeSet set, uint32 universe);
 extern NodeSet nodeset_union(Budget *budget, NodeSet a, NodeSet b);
 extern NodeSet nodeset_intersect(Budget *budget, NodeSet a, NodeSet b);
 extern NodeSet nodeset_except(Budget *budget, NodeSet a, NodeSet b);

@@ -124,6 +124,7 @@ build_base(Graph *graph, Base *base)
 					   .disputes = {inner->disputes, base->disputes},
 					   .preferred = SIDE_OURS};
 
+		Assert(inner->view != NULL && inner->users > 0);
 		merge_three_ways(&merge);
 		base->view = merge.commit->view;
 		base->commits = lappend(base->commits, merge.commit);

@@ -2,10 +2,19 @@
  * cache.c
  *		The cluster's shared cache of chunks: one LMDB file, read in place.
  *
- * A backend has at most two read transactions. The first starts with the first
- * pin and ends with the last. LMDB reuses no page that was freed after its
- * oldest reader started, so this one also protects whatever the second finds,
- * which is renewed freely to see chunks that came later.
+ * A chunk that is found here is a pointer into the file's map, and a query keeps such
+ * pointers for as long as it runs. LMDB promises that the page is not reused only
+ * while a read transaction is open that could see it. That transaction is the "pin".
+ * A layer takes the pin with its first chunk, and lets go when no view holds it.
+ *
+ * One transaction is not enough, since it sees nothing that was stored after it began,
+ * not even by this backend. And renewing it would free what it had found. So there are
+ * two. `oldest` starts with the first pin and ends with the last. LMDB reuses no page
+ * that was freed after its oldest reader started, so this one also protects whatever
+ * `newest` finds, which is therefore renewed freely.
+ *
+ * The price is that a long pin, such as an open cursor's, keeps the file from reusing
+ * space. It then fills, and reads fall back on the tables.
  */
 #include "postgres.h"
 
@@ -77,6 +86,7 @@ follow_files(int patience)
 	static bool exit_is_hooked;
 	int lock;
 
+	Assert(pins == 0);
 	if (!cachefile_is_current(&file))
 	{
 		if (!exit_is_hooked)
@@ -111,6 +121,7 @@ cache_pin(void)
 void
 cache_unpin(void)
 {
+	Assert(pins > 0);
 	if (--pins > 0 || oldest == NULL)
 		return;
 	mdb_txn_reset(oldest);
@@ -125,6 +136,7 @@ look_up(ChunkKey *name)
 	MDB_val key = {sizeof(ChunkKey), name};
 	MDB_val value;
 
+	Assert(pins > 0);
 	if (mdb_get(newest_is_open ? newest : oldest, file.dbi, &key, &value) != MDB_SUCCESS)
 		return NULL;
 

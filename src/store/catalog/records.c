@@ -60,6 +60,7 @@ string_datum(const char *utf8)
 static Snapshot
 snapshot_of(const Graph *graph)
 {
+	Assert(graph->snapshot != NULL || ActiveSnapshotSet());
 	return graph->snapshot != NULL ? graph->snapshot : GetActiveSnapshot();
 }
 

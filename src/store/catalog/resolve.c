@@ -430,6 +430,7 @@ resolve_in_graph(const Graph *graph, const char *text)
 void
 ref_move(const Graph *graph, const RefRecord *ref, int64 view, int64 serial)
 {
+	Assert(!ref->is_tag && graph->snapshot == SnapshotSelf);
 	ref_record_delete(graph, ref);
 	ref_record_insert(graph, &(RefRecord){ref->name, serial, view, false});
 }

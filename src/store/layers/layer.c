@@ -1,6 +1,11 @@
 /*
  * layer.c
  *		A layer in memory: its sections, and the way to their blocks.
+ *
+ * A layer never changes and its id is random, so one that is remembered can never be
+ * stale, and nothing invalidates it. It is counted rather than owned, since the views
+ * of several open calls share it. While it is held it keeps its chunks where they are.
+ * Once it is idle it keeps only its root, so an idle backend holds no pin on the cache.
  */
 #include "postgres.h"
 
@@ -13,7 +18,8 @@
 #include "store/cache/ownchunk.h"
 #include "store/layers/layer.h"
 
-/* How much a backend keeps of the layers that it is not using */
+/* How much a backend keeps of idle layers: enough for a few stacks, and little for each connection
+ */
 #define IDLE_BYTES ((size_t) 2 * 1024 * 1024)
 
 typedef struct ChunkSlot
@@ -166,6 +172,7 @@ layer_open(const Graph *graph, const LayerId *id)
 static void
 destroy(Layer *layer)
 {
+	Assert(layer->references == 0 && !layer->holds_pin && layer->loaded == NULL);
 	if (layer->is_remembered)
 		hash_search(remembered, &layer->id, HASH_REMOVE, NULL);
 	if (layer->schema_context != NULL)
@@ -189,6 +196,7 @@ trim_idle(size_t allowed)
 void
 layer_release(Layer *layer)
 {
+	Assert(layer->references > 0);
 	if (--layer->references > 0)
 		return;
 	for (; layer->loaded != NULL; layer->loaded = layer->loaded->next)
@@ -284,6 +292,9 @@ match_block(Layer *layer, const Graph *graph, const BlockInfo *info)
 const char *
 layer_block(Layer *layer, const Graph *graph, const BlockInfo *info)
 {
+	Assert(layer->references > 0);
+	Assert(info >= chunk_blocks(layer->root) &&
+		   info < chunk_blocks(layer->root) + layer->root->count);
 	if (info->chunk == 0)
 		return chunk_block_data(layer->root, info);
 	if (layer->chunks[info->chunk].matched != info)

@@ -1,10 +1,18 @@
 /*
  * compact.c
- *		Merges a view's topmost layers into one.
+ *		Compacts a view's topmost layers into one.
  *
- * What they both add and remove is left out. Nodes that they added are known to
- * no other layer of the view, so the survivors are renumbered to close the gaps,
- * in their old order, which keeps every list sorted.
+ * Every commit adds a layer, and every read looks through all of them, so a stack
+ * has to be kept short. Only its top is ever compacted. The layers below stay shared
+ * with older views and other branches, which is what makes diffs and merges cheap.
+ *
+ * The new layer must mean, over those lower layers, just what the old ones did.
+ * What they both add and remove is left out, and so is a value that has come back
+ * to what lies below. Nodes that they added are known to no other layer of the view,
+ * so the survivors are renumbered to close the gaps. They keep their order, so every
+ * sorted list stays sorted and can be written as it is read.
+ *
+ * The old layers are not touched: older views still use them.
  */
 #include "postgres.h"
 
@@ -16,17 +24,20 @@
 #include "store/view/compact.h"
 
 /*
- * Layers merge once the result would be this many times the largest of them, so
- * a row is rewritten O(log n) times. Small layers merge early, which keeps them
- * few. Large ones wait, since old views hold on to the layers that were merged.
+ * Layers are compacted once the result would be this many times the largest of them,
+ * so a row is rewritten O(log n) times. A low factor keeps layers few and reads quick.
+ * A high one saves disk, since old views hold on to the layers that were replaced.
+ * So small layers get the one and large layers the other. The history section of the
+ * benchmark shows both sides: the bytes of a commit, and a read after many.
  */
 #define SMALL_LAYER_BYTES (256 * 1024)
 #define SMALL_GROWTH 1.25
 #define LARGE_GROWTH 4.0
 
-/* They also merge once this share of their entries removes something. */
+/* And once this share of their entries removes something, since a read pays for each removal */
 #define REMOVAL_SHARE 0.2
 
+/* How one type's node numbers change */
 typedef struct Renumbering
 {
 	NodeTable *nodes;
@@ -118,6 +129,8 @@ renumber(const Renumbering *renumbering, NodeId node)
 {
 	if (node < renumbering->first || !moves_nodes(renumbering))
 		return node;
+
+	/* Whatever named a deleted node went with it, so it cancels out before it comes here. */
 	return node - nodes_lower_bound(renumbering->dead.nodes + renumbering->older,
 									renumbering->dead.count - renumbering->older, node);
 }
@@ -268,6 +281,9 @@ compact_layers(View *view, int from)
 	List *ids = list_entities(view, from);
 	ListCell *cell;
 
+	Assert(from >= 0 && from < view->layer_count);
+
+	/* The sections of a type or relation that was removed are dropped here. */
 	foreach (cell, ids)
 	{
 		const Entity *entity = schema_by_id(view->schema, lfirst_oid(cell));

@@ -75,6 +75,7 @@ copy_layers(const View *view, int kept)
 {
 	View *copy = new_view(view->budget, view->graph, kept + 1);
 
+	Assert(kept <= view->layer_count);
 	for (int i = 0; i < kept; i++)
 		push_layer(copy, layer_retain(view->layers[i]));
 	return copy;

@@ -176,6 +176,7 @@ reload_rows(Reload *reload)
 	bool has_keys[KEY_PARAMETER_COUNT];
 	Rows logged = {0};
 
+	Assert(ActiveSnapshotSet());
 	if (reload->reads_all)
 		request.select = select_all(&reload->select);
 	else

@@ -21,6 +21,7 @@
 #include "catalog/pg_type.h"
 #include "commands/trigger.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/catcache.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
@@ -75,6 +76,7 @@ mix_table(Hasher *hasher, int input, Oid oid)
 	Coverage coverage = tracking_coverage(hasher->binding, input, table, hasher->snapshot);
 	ListCell *cell;
 
+	Assert(CheckRelationLockedByMe(table, AccessShareLock, true));
 	mix(hasher, (uint64) oid << 32 | table->rd_rel->relfilenode);
 	foreach (cell, coverage.rows)
 		mix_version(hasher, lfirst(cell));

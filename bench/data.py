@@ -55,6 +55,11 @@ def create_graph(connection: Connection, graph: str, relations: Relations) -> No
 
 def load(server: Server, connection: Connection, graph: str) -> None:
     load_tables(server, connection, graph)
+    load_graph(connection, graph)
+
+
+def load_graph(connection: Connection, graph: str) -> None:
+    """From the tables in the schema of its name."""
     if graph not in [row[0] for row in connection.execute("SELECT * FROM graph_list()")]:
         with connection.transaction():
             create_graph(connection, graph, GRAPHS[graph])

@@ -1,0 +1,1 @@
+"""Small data and cases of our own, so that a clone without ../shared tests the same features."""

@@ -1,10 +1,11 @@
-"""Weighted paths on random graphs against Bellman and Ford's method, and on real routes."""
+"""Weighted paths on random graphs against Bellman and Ford's method, and on air routes."""
 
 import math
 import random
 import unittest
 
 from bench import data
+from test.stand_ins import tables
 from test.support import DatabaseTest, explained, seeds
 from test.writer import Writer
 
@@ -43,21 +44,32 @@ class WeightedPaths(DatabaseTest):
                 with explained(f"SEED={seed}: {query}"):
                     self.check(graph, query, arcs, rng.choice(keys), rng.choice(keys))
 
-    def check(self, graph, query, arcs, source, target):
+    def check(self, graph, query, arcs, source, target, weight="w"):
         costs = cheapest(arcs, source)
-        rows = self.rows("SELECT * FROM graph_all_shortest_paths(%s, %s, %s, weight => 'w')",
-                         graph, query, source)
+        rows = self.rows("SELECT * FROM graph_all_shortest_paths(%s, %s, %s, weight => %s)",
+                         graph, query, source, weight)
         self.assert_same_rows([row[0] for row in rows], costs.keys() - {source})
-        one = self.rows("SELECT %s, * FROM graph_shortest_path(%s, %s, %s, %s, weight => 'w')",
-                        target, graph, query, source, target)
+        one = self.rows("SELECT %s, * FROM graph_shortest_path(%s, %s, %s, %s, weight => %s)",
+                        target, graph, query, source, target, weight)
         self.assertEqual(len(one), int(target in costs))
         weights = {(a, b): w for a, b, w in sorted(arcs, key=lambda arc: -arc[2])}
         for end, hops, cost, path in rows + one:
             self.assertEqual((path[0], path[-1], len(path) - 1), (source, end, hops))
             self.assertEqual((cost, sum(map(weights.get, zip(path, path[1:])))), (costs[end],) * 2)
 
+    def miles(self, source, target):
+        return self.value("SELECT cost FROM graph_shortest_path("
+                          "'routes', 'route', %s, %s, weight => 'miles')", source, target)
+
+    def test_stand_in_routes(self):
+        tables.load(self.connection, "routes")
+        arcs = tables.rows_of("routes")["route"]
+        self.check("routes", "route", arcs, "P0", "P119", "miles")
+        costs = cheapest(arcs, "P7")
+        self.assertEqual(len(costs), 120)
+        self.assertEqual({target: self.miles("P7", target) for target in costs}, costs)
+
     @unittest.skipUnless(data.HAVE_PUBLIC_DATA, "the public data sets are absent")
     def test_austin_to_wellington(self):
         data.load(self.server, self.connection, "routes")
-        self.assertEqual(self.value("SELECT cost FROM graph_shortest_path("
-                                    "'routes', 'route', 'AUS', 'WLG', weight => 'miles')"), 7856)
+        self.assertEqual(self.miles("AUS", "WLG"), 7856)

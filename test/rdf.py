@@ -21,6 +21,22 @@ class Term(NamedTuple):
                 + f"@{self.language}" * bool(self.language))
 
 
+class SyntaxCase(NamedTuple):
+    name: str
+    file: str
+    document: bytes
+    valid: bool
+    triples: set | None  # where the suite gives them
+
+
+class QueryCase(NamedTuple):
+    name: str
+    file: str | None  # None for an empty graph
+    document: bytes | None
+    query: str
+    answer: bool | list  # of an ASK, or solutions in their order
+
+
 def literal(value, datatype=None, language=None):
     return Term("literal", value, "" if datatype in (None, XSD + "string") else datatype,
                 language or "")

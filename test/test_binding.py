@@ -5,8 +5,9 @@ from test.support import DatabaseTest, explained
 REFUSED = None
 
 GRAPH = """
-    CREATE TABLE usr (id int PRIMARY KEY, login text UNIQUE);
-    CREATE TABLE proj (id int PRIMARY KEY);
+    CREATE TABLE usr (id int PRIMARY KEY, login text UNIQUE, tenant int, UNIQUE (tenant, id));
+    CREATE TABLE proj (id int PRIMARY KEY, tenant int, UNIQUE (tenant, id));
+    CREATE TABLE things (id int PRIMARY KEY);
     CREATE TABLE admin (id int PRIMARY KEY REFERENCES usr);
     CREATE TABLE other (id int PRIMARY KEY);
     CREATE TABLE member (proj_id int REFERENCES proj, usr_id int REFERENCES usr);
@@ -38,6 +39,8 @@ CASES = {
         ("title text, id int UNIQUE", REFUSED),
         ("name text, id int", REFUSED),
         ("TABLE emp", REFUSED),
+        ("SELECT login, id FROM usr", REFUSED),
+        ("SELECT 'same' AS name, now() FROM generate_series(1, 2)", REFUSED),
         ("SELECT 1 AS tenant, generate_series(1, 3) AS id", REFUSED),
     ],
     "works_on": [
@@ -51,6 +54,11 @@ CASES = {
         ("b int REFERENCES usr, p int REFERENCES proj, u int REFERENCES usr,"
          " PRIMARY KEY (p, u)", "u p"),
         ("a int, b int", "a b"),
+        ("usr_id int, usr_project int", "usr_id usr_project"),
+        ("SELECT u.id AS u, p.id + 0 AS p, p.id AS added_by FROM usr u, proj p", "u p"),
+        ("p int, u int, tenant int, FOREIGN KEY (tenant, p) REFERENCES proj (tenant, id),"
+         " FOREIGN KEY (tenant, u) REFERENCES usr (tenant, id), PRIMARY KEY (p, u)", "u p"),
+        ("added_by int REFERENCES usr, p int REFERENCES proj, note text", REFUSED),
         ("TABLE member", "usr_id proj_id"),
         ("SELECT p.id AS p, u.id AS u FROM proj p, usr u", "u p"),
         ("a int REFERENCES usr, b int REFERENCES usr, p int REFERENCES proj", REFUSED),
@@ -77,6 +85,7 @@ CASES = {
     "about": [
         ("x text, a int, b int, PRIMARY KEY (a, b)", "a b"),
         ("a int, b int, extra int", "a b"),
+        ("tag text, t int REFERENCES things", "t tag"),
         ("u int REFERENCES usr, p int REFERENCES proj", REFUSED),
     ],
     "near": [("x text, a int REFERENCES other, b int REFERENCES other", "a b")],
@@ -129,3 +138,19 @@ class KeyColumns(DatabaseTest):
             self.assertEqual(self.rows(edges), [("1", "7")])
             self.rows("SELECT graph_bind('g', 'usr', 'usr', '{login}')")
             self.assertEqual(self.rows(edges), [("ada", "7")])
+
+    def test_a_lookup_outlasts_a_view_whose_key_cannot_be_traced(self):
+        self.connection.execute("""
+            CREATE TABLE t (u text REFERENCES usr (login), p int REFERENCES proj);
+            INSERT INTO t VALUES ('ada', 7);
+            CREATE VIEW everyone AS SELECT id FROM usr UNION ALL SELECT 0;
+            SELECT graph_bind('g', 'works_on', 't'), graph_bind('g', 'usr', 'everyone')""")
+        self.assertEqual(self.rows("SELECT * FROM graph_edges(graph_refresh('g'), 'works_on')"),
+                         [("1", "7", {})])
+
+    def test_a_materialized_view_with_no_data_yet(self):
+        self.connection.execute("""
+            CREATE MATERIALIZED VIEW t AS SELECT 1 AS id, 2 AS extra WITH NO DATA;
+            SELECT graph_bind('g', 'thing', 't');
+            REFRESH MATERIALIZED VIEW t""")
+        self.assertEqual(self.value("SELECT graph_count(graph_refresh('g'), 'thing')"), 1)

@@ -49,9 +49,8 @@ class CollectionTest(DatabaseTest):
         fork = self.value("SELECT graph_link(%s, 'r', 5, 6)", before_merge)
         self.rows("SELECT graph_gc('g')")
         for branch in "g@side", "g":
-            self.assertEqual(
-                self.value("SELECT graph_count(graph_merge(graph_view(%s), %s), 'r')", branch, fork),
-                3)
+            merged = self.value("SELECT graph_merge(graph_view(%s), %s)", branch, fork)
+            self.assertEqual(self.value("SELECT graph_count(%s, 'r')", merged), 3)
 
     def test_a_merge_whose_common_ancestors_are_gone(self):
         """Version 1.0 kept fewer bases, and could leave a history so."""

@@ -50,8 +50,8 @@ class Restores(LeftoverTest):
                 self.assertEqual(copy.execute(pending).fetchall(), [(0,)])
                 copy.execute("SELECT graph_track('pay'); INSERT INTO t VALUES (3)")
                 self.assertEqual(copy.execute(pending).fetchall(), [(1,)])
-                self.assertEqual(
-                    copy.execute("SELECT graph_count(graph_refresh('pay'), 't')").fetchall(), [(2,)])
+                count = copy.execute("SELECT graph_count(graph_refresh('pay'), 't')")
+                self.assertEqual(count.fetchall(), [(2,)])
                 self.assertEqual(copy.execute("SELECT graph_check('pay')").fetchall(), [])
 
     def test_a_restore_hands_nothing_to_a_graph_that_was_there(self):
@@ -113,7 +113,7 @@ class Surroundings(LeftoverTest):
             END $$;
             CREATE EVENT TRIGGER audit ON ddl_command_end EXECUTE FUNCTION audit();
             CREATE TABLE made AS SELECT graph_from_tables('g', 't'), graph_track('g')::text""")
-        self.assertIn(("CREATE TABLE AS",), self.rows("TABLE ddl_log"))
+        self.assertEqual(self.rows("TABLE ddl_log"), [("CREATE TABLE AS",)])
         self.assertIs(self.value("SELECT tracked FROM graph_bindings('g')"), True)
 
     def test_default_privileges_grant_nothing_on_a_graph(self):

@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 from collections import Counter
 
+import psycopg
 from psycopg.types.json import Jsonb
 
 from test.support import DatabaseTest, explained, seeds
@@ -172,6 +173,27 @@ class SeveralBases(DatabaseTest):
                             self.rows("SELECT graph_merge(%s, %s)", *refs)
                     self.assertEqual(self.rows("SELECT * FROM graph_diff('g@side',"
                                                " graph_merge('g', 'g@side', 'theirs'))"), [])
+
+    def test_a_delete_is_never_undone_after_bases_that_conflict_in_their_schemas(self):
+        """Both branches settle on the one that made f. Where its rows are lost, it conflicts."""
+        made = "graph_link(graph_create_relation('%s', 'f', 'n', 't'), 'f', 1, 1)"
+        for other, may_conflict in [("graph_remove('%s', 't')", False),
+                                    ("graph_create_relation('%s', 'f', 't', 't')", True)]:
+            for writes in (other, made), (made, other):
+                self.connection.execute("""
+                    SELECT graph_drop('g', true), graph_create('g'), graph_create_type('g', 'n'),
+                           graph_create_type('g', 't'), graph_branch('g', 'side')""")
+                start = self.value("SELECT graph_view('g')")
+                views = {write: self.value(f"SELECT {write % start}") for write in writes}
+                self.rows("SELECT graph_reset('g', graph_merge(%s, %s, 'theirs')),"
+                          " graph_reset('g@side', graph_merge(%s, %s, 'ours')),"
+                          " graph_unlink('g', 'f', 1, 1)",
+                          views[other], views[made], views[made], views[other])
+                try:
+                    count = self.value("SELECT graph_count(graph_merge('g', 'g@side'), 'f')")
+                    self.assertEqual(count, 0, writes)
+                except psycopg.errors.IntegrityConstraintViolation:
+                    self.assertTrue(may_conflict and writes[0] == other, writes)
 
     def test_branches_that_crossed_many_times(self):
         """Three ways, which takes exponential time unless each base is made once."""

@@ -191,7 +191,8 @@ class RandomRefreshes(DatabaseTest):
     def step(self, writers):
         writer = self.rng.choice(writers)
         is_open = writer.info.transaction_status != TransactionStatus.IDLE
-        choices = {"rows": 50, "tables": 5, "graph": 4, "verify": 20, "transaction": 4 + 20 * is_open}
+        choices = {"rows": 50, "tables": 5, "graph": 4, "verify": 20,
+                   "transaction": 4 + 20 * is_open}
         [kind] = self.rng.choices(list(choices), list(choices.values()))
         if kind == "transaction":
             self.run_statement(writer, self.rng.choice(
@@ -208,7 +209,7 @@ class RandomRefreshes(DatabaseTest):
             self.run_statement(writer, f"SET test.trigger = {trigger}; {statement}")
 
     def verify(self, writer):
-        fingerprints = "SELECT binding, fingerprint FROM graphq_store.refreshes WHERE fingerprint <> 0"
+        fingerprints = "SELECT fingerprint FROM graphq_store.refreshes WHERE fingerprint <> 0"
         before = set(self.rows(fingerprints))
         if self.run_statement(writer, "SELECT verify()"):
             self.met["verified"] += 1

@@ -7,6 +7,8 @@ SOURCES = {
     "invoked": "CREATE VIEW invoked WITH (security_invoker) AS TABLE emp",
     "called": "CREATE FUNCTION f() RETURNS SETOF emp STABLE LANGUAGE plpgsql"
               " AS 'BEGIN RETURN QUERY TABLE emp; END'; CREATE VIEW called AS SELECT * FROM f()",
+    "built_in": "CREATE VIEW built_in AS SELECT unnest(xpath('//id/text()',"
+                " query_to_xml('TABLE public.emp', false, false, '')))::text AS id",
 }
 
 
@@ -58,6 +60,31 @@ class RowSecurity(DatabaseTest):
                    graph_unbind('g', 'emp')""")
         self.assert_tenant_is_refused()
 
+    def test_another_policy_that_applied_all_along(self):
+        self.connection.execute(f"""
+            CREATE TABLE sites AS SELECT 1 AS site;
+            ALTER TABLE sites ENABLE ROW LEVEL SECURITY;
+            CREATE POLICY everyone ON sites USING (true);
+            CREATE VIEW open_sites AS TABLE sites;
+            ALTER VIEW open_sites OWNER TO {self.tenant};
+            CREATE VIEW joined WITH (security_invoker) AS SELECT id FROM emp, open_sites;
+            GRANT SELECT ON sites, joined TO {self.tenant}""")
+        self.make_graph("joined")
+        self.assertEqual(self.refreshed_count(), 3)
+        self.assert_tenant_is_refused()
+
+    def test_a_tenant_binds_a_relation_before_its_type(self):
+        self.connection.execute(f"""
+            CREATE TABLE pairs (a text REFERENCES emp (code), b text REFERENCES emp (code));
+            INSERT INTO pairs VALUES ('a', 'b');
+            GRANT SELECT ON pairs TO {self.tenant};
+            SET ROLE {self.tenant};
+            SELECT graph_create('g'), graph_create_type('g', 'n'),
+                   graph_create_relation('g', 'r', 'n', 'n'), graph_bind('g', 'r', 'pairs'),
+                   graph_bind('g', 'n', 'emp')""")
+        self.assertEqual(self.rows("SELECT * FROM graph_find_pairs(graph_refresh('g'), 'r')"),
+                         [("1", "2")])
+
     def test_a_policy_that_comes_to_apply_to_the_same_role(self):
         self.connection.execute(f"ALTER TABLE emp OWNER TO {self.tenant}; SET ROLE {self.tenant}")
         self.make_graph("emp")
@@ -84,7 +111,7 @@ class RowSecurity(DatabaseTest):
         self.assertEqual(warnings, ["The graph's readers will see every row."])
 
     def test_a_binding_from_version_1_learns_at_its_next_refresh(self):
-        forget = "RESET ROLE; UPDATE graphq_store.bindings SET row_security = NULL"
+        forget = "RESET ROLE; UPDATE graphq_store.bindings SET policies = NULL"
         self.make_graph("emp")
         self.connection.execute(forget)
         self.assertEqual(self.refreshed_count(), 3)

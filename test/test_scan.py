@@ -56,6 +56,11 @@ class Scan(DatabaseTest):
                           "'g', 'n', current_user::text::jsonb"):
             self.assertEqual(self.both_ways(f"SELECT * FROM graph_find({arguments}) LIMIT 0"), [])
 
+    def test_a_join_clause_that_is_never_needed(self):
+        self.connection.execute("CREATE TABLE empty (k text); ANALYZE empty")
+        self.assertEqual(self.both_ways("SELECT FROM empty JOIN graph_find('g', 'n')"
+                                        " ON key = current_setting('no.such') || k"), [])
+
     def test_explaining_a_wrong_query(self):
         for call in "graph_find('none', 'n')", "graph_find('g', 'r')", "graph_edges('g', 'no')":
             plan = self.rows(f"EXPLAIN VERBOSE SELECT * FROM {call}")

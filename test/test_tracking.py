@@ -337,6 +337,15 @@ class Concurrent(RefreshTest):
             self.connection.execute("SELECT graph_track('g'), graph_refresh('g'); COMMIT")
             self.assertIn(key, self.keys("t"))
 
+    def test_a_snapshot_from_before_the_triggers_were_turned_off(self):
+        self.connection.execute("""
+            CREATE TABLE t (id int PRIMARY KEY);
+            SELECT graph_from_tables('g', 't'), graph_track('g'), graph_refresh('g')""")
+        self.connection.execute("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT")
+        self.other.execute("ALTER TABLE t DISABLE TRIGGER USER")
+        self.connection.execute("INSERT INTO t VALUES (1)")
+        self.assertEqual(self.keys("t"), [1])
+
     def test_a_snapshot_from_before_a_column_was_swapped(self):
         self.connection.execute("""
             CREATE TABLE t (id int PRIMARY KEY, a int, b int);

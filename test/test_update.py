@@ -128,8 +128,8 @@ class Update(unittest.TestCase):
     def test_tracking_again_renews_the_old_triggers(self):
         self.copy("old")
         self.connection.execute("ALTER EXTENSION graphq UPDATE; SELECT graph_track('parts')")
-        self.assertEqual(self.connection.execute("SELECT DISTINCT tgqual IS NOT NULL FROM pg_trigger"
-                                                 " WHERE NOT tgisinternal").fetchall(), [(True,)])
+        has_when = "SELECT DISTINCT tgqual IS NOT NULL FROM pg_trigger WHERE NOT tgisinternal"
+        self.assertEqual(self.connection.execute(has_when).fetchall(), [(True,)])
 
     def test_its_dump(self):
         self.copy("template0")

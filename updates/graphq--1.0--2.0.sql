@@ -24,7 +24,7 @@ ALTER TABLE graphq_store.bindings
 		USING source_lookup::pg_catalog.text::graphq_store.table_ref,
 	ALTER target_lookup TYPE graphq_store.table_ref
 		USING target_lookup::pg_catalog.text::graphq_store.table_ref,
-	ADD row_security boolean;
+	ADD policies integer;
 DROP TYPE graphq_store.old_table_ref CASCADE;
 
 -- Triggers log changes from their WHEN clause.

@@ -5,19 +5,15 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "commands/event_trigger.h"
 #include "parser/analyze.h"
 #include "parser/parser.h"
 #include "tcop/utility.h"
 
 #include "base/ddl.h"
 
-/*
- * Each statement runs as a part of the caller's, like the triggers that a foreign
- * key makes. So no event trigger fires, which could refuse it, fail under our role,
- * or grant rights on what it made. Other extensions' hooks still see it.
- */
-void
-ddl_execute(const char *statements)
+static void
+execute_each(const char *statements)
 {
 	ListCell *cell;
 
@@ -34,4 +30,24 @@ ddl_execute(const char *statements)
 					   None_Receiver, NULL);
 		CommandCounterIncrement();
 	}
+}
+
+/*
+ * Each statement runs as a part of the caller's, like the triggers that a foreign key
+ * makes. So no event trigger fires for it or hears of it, which could refuse it, fail
+ * under our role, or grant rights on what it made. Other extensions' hooks still see it.
+ */
+void
+ddl_execute(const char *statements)
+{
+	EventTriggerInhibitCommandCollection();
+	PG_TRY();
+	{
+		execute_each(statements);
+	}
+	PG_FINALLY();
+	{
+		EventTriggerUndoInhibitCommandCollection();
+	}
+	PG_END_TRY();
 }

@@ -36,6 +36,7 @@
 #include "utils/selfuncs.h"
 
 #include "api/scan/scan.h"
+#include "base/attempt.h"
 #include "base/compat.h"
 
 /*
@@ -303,6 +304,8 @@ find_key_suppliers(const Candidate *candidate, int column)
 	{
 		RestrictInfo *clause = lfirst(cell);
 
+		if (!attempt_is_possible() && contain_mutable_functions((Node *) clause->clause))
+			return NIL;
 		if (join_clause_is_movable_to(clause, rel) &&
 			keys_of_clause(candidate->root, rel, clause, column) != NULL)
 			suppliers = lappend(
@@ -314,8 +317,9 @@ find_key_suppliers(const Candidate *candidate, int column)
 
 /* One for each supplier of a column, and one for each two that supply both ends */
 static void
-add_join_paths(const Candidate *candidate)
+add_join_paths(void *argument)
 {
+	const Candidate *candidate = argument;
 	List *suppliers = NIL;
 	ListCell *cell;
 
@@ -409,7 +413,13 @@ offer_paths(PlannerInfo *root, RelOptInfo *rel, Index index, RangeTblEntry *entr
 	rel->rows = whole->path.rows;
 	rel->pathlist = NIL;
 	add_path(rel, &whole->path);
-	add_join_paths(&candidate);
+
+	/* Sizing these runs the stable functions in the join's clauses, which a function scan would
+	 * not. */
+	if (attempt_is_possible() && (rel->joininfo != NIL || rel->has_eclass_joins))
+		(void) attempt(add_join_paths, &candidate);
+	else
+		add_join_paths(&candidate);
 	add_parallel_path(&candidate);
 }
 

@@ -64,8 +64,8 @@ COMMENT ON FUNCTION graphq_store.table_ref_out(graphq_store.table_ref) IS 'I/O';
 -- Which table fills a type or relation.
 -- A key column that refers to some unique column has its keys looked up in that
 -- table: "lookups" has, for each end, the table's name, that column and the key's.
--- "row_security" says whether a policy applied to the role that made the binding.
--- It is null in one from version 1.0, until its next refresh.
+-- "policies" counts the reads that row-level security applied to, for the role that made
+-- the binding. It is null in one from version 1.0, until its next refresh.
 CREATE TABLE graphq_store.bindings (
 	graph bigint,
 	id bigint,
@@ -78,7 +78,7 @@ CREATE TABLE graphq_store.bindings (
 	source_lookup graphq_store.table_ref NOT NULL,
 	target_lookup graphq_store.table_ref NOT NULL,
 	lookups text[] NOT NULL,
-	row_security boolean,
+	policies integer,
 	PRIMARY KEY (graph, id)
 );
 

@@ -56,8 +56,10 @@ can_combine(const Merge *merge, const Outcome *outcome)
 	if (ours == NULL || theirs == NULL || !entity_has_rows(ours) ||
 		!entities_have_same_ends(ours, theirs))
 		return false;
+
+	/* A base has the rows of only one of the forms that it found, so both must have chosen that. */
 	if (disputes_have_name(merge->disputes[SIDE_BASE], outcome->name))
-		return entities_are_alike(ours, theirs);
+		return entities_are_alike(ours, base) && entities_are_alike(theirs, base);
 	return base == NULL || !entities_have_same_ends(base, ours) ||
 		   (extends(ours, base) && extends(theirs, base)) || entities_are_alike(ours, theirs);
 }
@@ -250,12 +252,12 @@ find_broken_definition(const Merge *merge)
 	return NULL;
 }
 
-/* Takes a name, and all that it uses, from the preferred side. Returns whether that is news. */
+/* Takes a name, and all that it uses, from one side. Returns whether that is news. */
 static bool
-take_preferred(Merge *merge, Outcome *outcome, List **visited)
+take_from(Merge *merge, Side side, Outcome *outcome, List **visited)
 {
-	const Entity *entity = outcome->entities[merge->preferred];
-	bool is_news = outcome->from != SIDE_BOTH && outcome->from != merge->preferred;
+	const Entity *entity = outcome->entities[side];
+	bool is_news = outcome->from != SIDE_BOTH && outcome->from != side;
 	ListCell *cell;
 
 	check_stack_depth();
@@ -263,14 +265,26 @@ take_preferred(Merge *merge, Outcome *outcome, List **visited)
 		return false;
 	*visited = lappend(*visited, outcome);
 	if (is_news)
-		outcome->from = merge->preferred;
+		outcome->from = side;
+	if (is_news && merge_makes_base(merge))
+		disputes_add_name(merge->disputes[SIDE_OURS], outcome->name);
 	foreach (cell, entity != NULL ? entity_dependencies(entity) : NIL)
 	{
 		Outcome *used = merge_outcome(merge, lfirst(cell));
 
-		is_news |= used != NULL && take_preferred(merge, used, visited);
+		is_news |= used != NULL && take_from(merge, side, used, visited);
 	}
 	return is_news;
+}
+
+/* A base keeps what it can, rows and all. It tries that once, since two names may pull apart. */
+static Side
+side_to_mend_from(const Merge *merge, const Outcome *broken)
+{
+	if (merge_makes_base(merge) && broken->from == SIDE_THEIRS &&
+		!disputes_have_name(merge->disputes[SIDE_OURS], broken->name))
+		return SIDE_THEIRS;
+	return merge->preferred;
 }
 
 void
@@ -297,9 +311,11 @@ merge_schemas(Merge *merge)
 	while (!merge_has_failed(merge) &&
 		   ((broken = install(merge)) != NULL || (broken = find_broken_definition(merge)) != NULL))
 	{
+		Side side = side_to_mend_from(merge, broken);
+
 		(void) theirs_wins(merge, broken,
 						   "does not fit with what the other side removed or redefined");
-		if (!merge_has_failed(merge) && !take_preferred(merge, broken, &(List *){NIL}))
+		if (!merge_has_failed(merge) && !take_from(merge, side, broken, &(List *){NIL}))
 			merge->preferred = SIDE_BASE;
 	}
 }

@@ -31,7 +31,7 @@ enum
 	BINDING_FIRST_LOOKUP,
 	BINDING_SECOND_LOOKUP,
 	BINDING_LOOKUPS,
-	BINDING_ROW_SECURITY,
+	BINDING_POLICIES,
 };
 
 enum
@@ -88,10 +88,9 @@ read_binding(const CatalogRow *row)
 	binding->name = string_from_datum(row->values[BINDING_NAME]);
 	binding->source =
 		read_table(row, BINDING_SOURCE, TextDatumGetCString(row->values[BINDING_SOURCE_NAME]));
-	if (!row->nulls[BINDING_ROW_SECURITY])
-		binding->row_security = DatumGetBool(row->values[BINDING_ROW_SECURITY])
-									? ROW_SECURITY_APPLIED
-									: ROW_SECURITY_ABSENT;
+	binding->policies = row->nulls[BINDING_POLICIES]
+							? POLICIES_UNKNOWN
+							: Max(DatumGetInt32(row->values[BINDING_POLICIES]), 0);
 	binding->field_columns = read_strings(row->values[BINDING_FIELD_COLUMNS]);
 	binding->key_count = list_length(keys);
 	if (keys == NIL || list_length(keys) > 2 ||
@@ -184,8 +183,8 @@ write_binding(const Binding *binding)
 	row.values[BINDING_FIELD_COLUMNS] =
 		PointerGetDatum(strlist_to_textarray(binding->field_columns));
 	row.values[BINDING_LOOKUPS] = PointerGetDatum(strlist_to_textarray(lookups));
-	row.values[BINDING_ROW_SECURITY] = BoolGetDatum(binding->row_security == ROW_SECURITY_APPLIED);
-	row.nulls[BINDING_ROW_SECURITY] = binding->row_security == ROW_SECURITY_UNKNOWN;
+	row.values[BINDING_POLICIES] = Int32GetDatum(binding->policies);
+	row.nulls[BINDING_POLICIES] = binding->policies == POLICIES_UNKNOWN;
 	return row;
 }
 

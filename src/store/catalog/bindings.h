@@ -29,13 +29,7 @@ typedef struct BoundKey
 	const char *lookup_key;
 } BoundKey;
 
-/* Did a policy apply to the role that made a binding? */
-typedef enum RowSecurity
-{
-	ROW_SECURITY_UNKNOWN, /* version 1.0 made it */
-	ROW_SECURITY_APPLIED,
-	ROW_SECURITY_ABSENT,
-} RowSecurity;
+#define POLICIES_UNKNOWN (-1)
 
 typedef struct Binding
 {
@@ -47,7 +41,9 @@ typedef struct Binding
 	int key_count;
 	BoundKey keys[2];
 	List *field_columns; /* of strings */
-	RowSecurity row_security;
+
+	/* How many of its reads were under row-level security, for the role that made it */
+	int policies;
 } Binding;
 
 /* No state of the tables has this one, so the next refresh reads all the rows. */

@@ -133,12 +133,16 @@ end_key_origins(List *bindings, const Entity *entity, int end)
 		find_binding(bindings, (end == 0 ? entity->source : entity->target)->name));
 }
 
+static List *
+origins_of(Relation table, const char *column)
+{
+	return column_origins(RelationGetRelid(table), table_column(table, column)->attnum);
+}
+
 static void
 find_lookup(Relation table, List *key_origins, BoundKey *key)
 {
-	column_find_lookup(
-		column_origins(RelationGetRelid(table), table_column(table, key->column)->attnum),
-		key_origins, key);
+	column_find_lookup(origins_of(table, key->column), key_origins, key);
 }
 
 /* Takes the place of the binding that the name has, and is tracked if the branch is. */
@@ -172,6 +176,7 @@ static void
 follow_type(const Commit *commit, const Binding *relation, const Binding *nodes)
 {
 	const Entity *entity = schema_exact(commit->view->schema, relation->name);
+	List *key_origins = binding_key_origins(nodes);
 	Binding updated = *relation;
 	bool differs = false;
 	Relation table;
@@ -184,8 +189,18 @@ follow_type(const Commit *commit, const Binding *relation, const Binding *nodes)
 		if (strcmp((end == 0 ? entity->source : entity->target)->name, nodes->name) != 0 ||
 			table_column(table, updated.keys[end].column) == NULL)
 			continue;
-		find_lookup(table, binding_key_origins(nodes), &updated.keys[end]);
+		find_lookup(table, key_origins, &updated.keys[end]);
+
+		/* A SQL view may hide where the type's keys come from. Then what was known stands. */
+		if (!updated.keys[end].has_lookup &&
+			!column_leads_to(origins_of(table, updated.keys[end].column), key_origins))
+			updated.keys[end] = relation->keys[end];
 		differs |= !are_same_lookup(&updated.keys[end], &relation->keys[end]);
+
+		/* A new lookup reads the type's table, under the policies that its binder has. */
+		if (updated.keys[end].has_lookup && !relation->keys[end].has_lookup &&
+			updated.policies != POLICIES_UNKNOWN)
+			updated.policies += nodes->policies;
 	}
 	relation_close(table, NoLock);
 	if (differs)
@@ -228,7 +243,7 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 
 	select = select_prepare(&binding, entity);
 	sources = sources_lock(&binding, &select);
-	binding.row_security = sources_row_security(&sources);
+	binding.policies = sources_count_policies(&sources);
 	install_binding(bindings, &binding);
 	foreach (cell, entity->kind == ENTITY_TYPE ? bindings : NIL)
 		follow_type(commit, lfirst(cell), &binding);

@@ -63,6 +63,20 @@ end_type(const Choice *choice, int end)
 	return end == 0 ? choice->entity->source : choice->entity->target;
 }
 
+/* Is a name this word, with one of some endings or with none? */
+static bool
+is_word(const char *name, const char *utf8, const char *const *endings)
+{
+	const char *word = string_from_server(name);
+
+	if (pg_strncasecmp(word, utf8, strlen(utf8)) != 0)
+		return false;
+	for (word += strlen(utf8); *endings != NULL; endings++)
+		if (equal_ignoring_ascii_case(word, *endings))
+			return true;
+	return *word == '\0';
+}
+
 /* A type that is not bound goes by its name. */
 static bool
 fits_end(const Choice *choice, const Candidate *column, int end)
@@ -72,9 +86,8 @@ fits_end(const Choice *choice, const Candidate *column, int end)
 	if (choice->end_keys[end] != NIL)
 		return column_leads_to(column->origins, choice->end_keys[end]);
 	foreach (cell, column->references)
-		if (equal_ignoring_ascii_case(
-				string_from_server(get_rel_name(((TableColumn *) lfirst(cell))->table)),
-				end_type(choice, end)->name))
+		if (is_word(get_rel_name(((TableColumn *) lfirst(cell))->table),
+					end_type(choice, end)->name, (const char *[]){"s", "es", NULL}))
 			return true;
 	return false;
 }
@@ -101,7 +114,7 @@ list_columns(Choice *choice, List *field_columns)
 		foreach (cell, field_columns)
 			column->fills_field |= strcmp(lfirst(cell), column->name) == 0;
 		column->origins = column_origins(RelationGetRelid(choice->table), column->number);
-		column->references = column_references(column->origins);
+		column->references = column_references(column->origins, true);
 		for (int end = 0; choice->entity->kind == ENTITY_RELATION && end < 2; end++)
 			column->fits[end] = fits_end(choice, column, end);
 		choice->columns = lappend(choice->columns, column);
@@ -151,6 +164,8 @@ has_repeats(const Choice *choice, const Candidate *column)
 								  table_name(RelationGetRelid(choice->table)), name, name);
 	bool found;
 
+	if (!RelationIsPopulated(choice->table))
+		return false;
 	SPI_connect();
 	(void) SPI_execute(select, false, 1);
 	found = SPI_processed > 0;
@@ -209,6 +224,25 @@ primary_key_columns(const Choice *choice)
 	return columns;
 }
 
+/* Does a SQL view have the primary key of its first column's table in some other column? */
+static bool
+shows_primary_key_later(const Choice *choice)
+{
+	const TableColumn *first = llast(((Candidate *) linitial(choice->columns))->origins);
+	Relation table = relation_open(first->table, NoLock);
+	List *key = table_primary_key(table);
+	ListCell *cell;
+
+	relation_close(table, NoLock);
+	if (list_length(key) != 1 || linitial_int(key) == first->number)
+		return false;
+	foreach (cell, choice->columns)
+		if (columns_overlap(((Candidate *) lfirst(cell))->origins,
+							list_make1((&(TableColumn){first->table, linitial_int(key)}))))
+			return true;
+	return false;
+}
+
 static List *
 choose_key(const Choice *choice)
 {
@@ -222,6 +256,11 @@ choose_key(const Choice *choice)
 		refuse(choice, "Its primary key has several columns.");
 	if (list_length(first->origins) == 1 && shortest_key_with(first) > 1)
 		refuse(choice, "Its unique key has several columns.");
+	if (shows_primary_key_later(choice))
+		refuse(choice, "It shows a primary key, but not in its first column.");
+	if (first->fills_field && first->can_be_key && list_length(choice->columns) > 1 &&
+		has_repeats(choice, first))
+		refuse(choice, psprintf("Column \"%s\" comes first, but is not unique.", first->name));
 	return take_first_columns(choice, 1);
 }
 
@@ -285,10 +324,7 @@ prefer_pairs(const Choice *choice, List *pairs, bool (*test)(const Choice *, con
 static bool
 is_named_after(const Candidate *column, const char *utf8)
 {
-	const char *name = string_from_server(column->name);
-	size_t length = strlen(utf8);
-
-	return pg_strncasecmp(name, utf8, length) == 0 && !islower((unsigned char) name[length]);
+	return is_word(column->name, utf8, (const char *[]){"id", "_id", "_key", NULL});
 }
 
 /* Where only their order says which column is the source, nothing else may say otherwise. */
@@ -339,6 +375,34 @@ choose_ends_by_shape(const Choice *choice)
 																 : take_first_columns(choice, 2));
 }
 
+/*
+ * A column that fills a field is seldom an end, whatever it refers to. If the others
+ * are just the two that would be taken anyway, those are. Any others leave a doubt.
+ */
+static void
+set_fields_aside(Choice *choice)
+{
+	List *others = find_spare_columns(choice, NIL);
+	bool has_fitting_field = false;
+	int fitting_others = 0;
+	ListCell *cell;
+
+	foreach (cell, choice->columns)
+	{
+		const Candidate *column = lfirst(cell);
+
+		has_fitting_field |= column->fills_field && (column->fits[0] || column->fits[1]);
+		fitting_others += !column->fills_field && (column->fits[0] || column->fits[1]);
+	}
+	if (!has_fitting_field || list_length(others) < 2 || fitting_others >= 2)
+		return;
+	if (list_length(others) > 2 || !(lsecond(others) == lsecond(choice->columns) ||
+									 (is_half_of_primary_key(choice, linitial(others)) &&
+									  is_half_of_primary_key(choice, lsecond(others)))))
+		refuse(choice, "A column that leads to one of the types also fills a field.");
+	choice->columns = others;
+}
+
 static List *
 choose_ends(const Choice *choice)
 {
@@ -382,6 +446,8 @@ choose_key_columns(Relation table, const Entity *entity, List *field_columns, Li
 	list_columns(&choice, field_columns);
 	if (list_length(choice.columns) < (is_type ? 1 : 2))
 		return NIL;
+	if (!is_type)
+		set_fields_aside(&choice);
 	foreach (cell, is_type ? choose_key(&choice) : choose_ends(&choice))
 		names = lappend(names, unconstify(char *, ((Candidate *) lfirst(cell))->name));
 	return names;

@@ -58,10 +58,10 @@ was_edited(const Task *task)
 static void
 complete_binding(Binding *binding, const Sources *sources)
 {
-	if (binding->row_security != ROW_SECURITY_UNKNOWN && !binding->source.is_by_name)
+	if (binding->policies != POLICIES_UNKNOWN && !binding->source.is_by_name)
 		return;
-	if (binding->row_security == ROW_SECURITY_UNKNOWN)
-		binding->row_security = sources_row_security(sources);
+	if (binding->policies == POLICIES_UNKNOWN)
+		binding->policies = sources_count_policies(sources);
 	binding_record_update(binding);
 }
 
@@ -71,15 +71,17 @@ check_row_security(Task *task)
 {
 	const Binding *binding = task->reload.binding;
 
-	task->forbids_policies = binding->row_security == ROW_SECURITY_ABSENT;
-	if (task->forbids_policies && task->sources.has_policy)
-		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-				errmsg("cannot refresh \"%s\" from %s under row-level security",
-					   for_message(binding->name), table_name(binding->source.oid)),
-				errdetail("No policy applied when it was bound, so the graph would lose the rows "
-						  "that the present role cannot see."),
-				errhint("Refresh as a role that sees every row, or bind it again as this one."));
-	if (!task->forbids_policies && !task->sources.has_policy && !task->sources.calls_code)
+	task->forbids_policies = binding->policies == 0;
+	if (task->sources.policies > binding->policies)
+		ereport(
+			ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+			errmsg("cannot refresh \"%s\" from %s under row-level security",
+				   for_message(binding->name), table_name(binding->source.oid)),
+			errdetail(
+				"A policy applies that did not when it was bound, so the graph would lose the rows "
+				"that the present role cannot see."),
+			errhint("Refresh as a role that sees every row, or bind it again as this one."));
+	if (!task->forbids_policies && task->sources.policies == 0 && !task->sources.calls_code)
 		ereport(
 			WARNING,
 			errmsg("\"%s\" was bound under row-level security, and is now filled from all of %s",
@@ -135,7 +137,7 @@ take_fingerprint(const Task *task)
 	ListCell *cell;
 
 	/* A policy may depend on anything. */
-	if (!task->is_tracked || task->sources.has_policy)
+	if (!task->is_tracked || task->sources.policies > 0)
 		return (Fingerprint){NO_FINGERPRINT};
 	foreach (cell, entity->kind == ENTITY_TYPE ? task->reload.group->reloads : NIL)
 	{

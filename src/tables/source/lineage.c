@@ -79,31 +79,32 @@ column_origins(Oid table, AttrNumber column)
 }
 
 static List *
-add_references(List *references, const TableColumn *column)
+add_references(List *references, const TableColumn *column, bool with_parts)
 {
 	Relation table = relation_open(column->table, AccessShareLock);
 	ListCell *cell;
 
-	foreach (cell, table_foreign_keys(table))
+	foreach (cell, RelationGetFKeyList(table))
 	{
-		const ForeignKey *key = lfirst(cell);
+		const ForeignKeyCacheInfo *key = lfirst(cell);
 
-		if (key->column == column->number)
-			references = add_column(references, key->table, key->referenced);
+		for (int i = 0; i < key->nkeys && (with_parts || key->nkeys == 1); i++)
+			if (key->conkey[i] == column->number)
+				references = add_column(references, key->confrelid, key->confkey[i]);
 	}
 	relation_close(table, AccessShareLock);
 	return references;
 }
 
-/* What the origins' own foreign keys refer to */
+/* What the origins' own foreign keys refer to, perhaps with those that they are only a part of */
 List *
-column_references(List *origins)
+column_references(List *origins, bool with_parts)
 {
 	List *references = NIL;
 	ListCell *cell;
 
 	foreach (cell, origins)
-		references = add_references(references, lfirst(cell));
+		references = add_references(references, lfirst(cell), with_parts);
 	return references;
 }
 
@@ -130,7 +131,7 @@ binding_key_origins(const Binding *nodes)
 void
 column_find_lookup(List *origins, List *key_origins, BoundKey *key)
 {
-	List *references = column_references(origins);
+	List *references = column_references(origins, false);
 	ListCell *reference_cell;
 	ListCell *key_cell;
 
@@ -162,7 +163,7 @@ column_leads_to(List *origins, List *key_origins)
 	BoundKey key = {0};
 
 	for (int i = 0; i < list_length(reached); i++)
-		reached = add_references(reached, list_nth(reached, i));
+		reached = add_references(reached, list_nth(reached, i), true);
 	column_find_lookup(origins, key_origins, &key);
 	return key.has_lookup || columns_overlap(reached, key_origins);
 }

@@ -15,7 +15,7 @@ typedef struct TableColumn
 
 /* These return lists of TableColumn. */
 extern List *column_origins(Oid table, AttrNumber column);
-extern List *column_references(List *origins);
+extern List *column_references(List *origins, bool with_parts);
 extern List *binding_key_origins(const Binding *nodes);
 
 extern bool columns_overlap(List *these, List *those);

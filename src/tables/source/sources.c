@@ -36,20 +36,17 @@ add_table(Sources *sources, Oid table, bool with_children)
 												: list_make1_oid(table));
 }
 
+/* Of the built-in functions, those that run queries are the ones that are not parallel safe. */
 static bool
-is_users_code(Oid function, void *context)
+may_read_tables(Oid function, void *context)
 {
-	HeapTuple tuple;
-	Oid language;
+	HeapTuple tuple = SearchSysCacheCopy1(PROCOID, ObjectIdGetDatum(function));
+	Form_pg_proc definition = (Form_pg_proc) GETSTRUCT(tuple);
 
 	if (function < FirstNormalObjectId)
-		return false;
-	tuple = SearchSysCache1(PROCOID, ObjectIdGetDatum(function));
-	if (!HeapTupleIsValid(tuple))
-		return false;
-	language = ((Form_pg_proc) GETSTRUCT(tuple))->prolang;
-	ReleaseSysCache(tuple);
-	return language != ClanguageId && language != INTERNALlanguageId;
+		return definition->proparallel != PROPARALLEL_SAFE;
+	return definition->provolatile != PROVOLATILE_IMMUTABLE ||
+		   (definition->prolang != ClanguageId && definition->prolang != INTERNALlanguageId);
 }
 
 static bool
@@ -65,10 +62,10 @@ gather_sources(Node *node, Sources *sources)
 
 		if (entry->rtekind == RTE_RELATION)
 			add_table(sources, entry->relid, entry->inh);
-		sources->has_policy |= entry->securityQuals != NIL;
+		sources->policies += entry->securityQuals != NIL;
 		return false;
 	}
-	sources->calls_code |= check_functions_in_node(node, is_users_code, NULL);
+	sources->calls_code |= check_functions_in_node(node, may_read_tables, NULL);
 	return expression_tree_walker(node, gather_sources, sources);
 }
 
@@ -125,22 +122,20 @@ read_without_policies(void *select)
 	AtEOXact_GUC(true, level);
 }
 
-/* Does a policy apply to the present role? What a function reads shows only by running it. */
-RowSecurity
-sources_row_security(const Sources *sources)
+/* As `policies`, but at least one if a function meets any, which shows only by running it */
+int
+sources_count_policies(const Sources *sources)
 {
 	const ErrorData *error;
 
-	if (sources->has_policy)
-		return ROW_SECURITY_APPLIED;
+	if (sources->policies > 0)
+		return sources->policies;
 	error =
 		sources->calls_code ? attempt(read_without_policies, select_all(sources->select)) : NULL;
 
 	/* A missing privilege has the same SQLSTATE. It, and any other error, is the refresh's. */
 	return error != NULL && error->sqlerrcode == ERRCODE_INSUFFICIENT_PRIVILEGE &&
-				   error->funcname != NULL && strcmp(error->funcname, "check_enable_rls") == 0
-			   ? ROW_SECURITY_APPLIED
-			   : ROW_SECURITY_ABSENT;
+		   error->funcname != NULL && strcmp(error->funcname, "check_enable_rls") == 0;
 }
 
 /* Whatever this transaction has read or written, as a function that ran in it may have */

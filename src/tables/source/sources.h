@@ -11,12 +11,12 @@ typedef struct Sources
 {
 	const BoundSelect *select;
 	List *tables;	 /* OIDs, with all their partitions and children */
-	bool has_policy; /* row-level security applies to one of them, for the present role */
-	bool calls_code; /* a function in SQL or a PL, which may read any other table */
+	int policies;	 /* how many of its reads row-level security applies to, for the present role */
+	bool calls_code; /* a function that may read any other table */
 } Sources;
 
 extern Sources sources_lock(const Binding *binding, const BoundSelect *select);
-extern RowSecurity sources_row_security(const Sources *sources);
+extern int sources_count_policies(const Sources *sources);
 extern int sources_forbid_policies(void);
 extern void sources_require_whole(const Sources *sources, Snapshot snapshot);
 

@@ -66,6 +66,10 @@ mix_version(Hasher *hasher, HeapTuple row)
 	if (IsolationUsesXactSnapshot() &&
 		TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetXmin(row->t_data)))
 		hasher->is_proof = false;
+
+	/* It also sees its own transaction's writes, which were made under the row's successor. */
+	if (IsolationUsesXactSnapshot() && !(row->t_data->t_infomask & HEAP_XMAX_INVALID))
+		hasher->log_has_gaps = true;
 }
 
 /* A bound table, or one of its partitions or children */

@@ -132,7 +132,7 @@ open_table(TableInfo *info, LOCKMODE mode)
 		ereport(
 			ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 			errmsg("table \"%s.%s\" does not match the graphq library", STORE_SCHEMA, info->name),
-			errhint("Run ALTER EXTENSION graphq UPDATE."));
+			errhint("Run ALTER EXTENSION graphq UPDATE, or install the newer library."));
 	return table;
 }
 

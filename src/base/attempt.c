@@ -51,3 +51,40 @@ attempt(void (*run)(void *argument), void *argument)
 		ReThrowError(error);
 	return error;
 }
+
+static ErrorData *
+catch_error(void (*run)(void *argument), void *argument)
+{
+	MemoryContext context = CurrentMemoryContext;
+	ErrorData *volatile error = NULL;
+
+	PG_TRY();
+	{
+		run(argument);
+	}
+	PG_CATCH();
+	{
+		MemoryContextSwitchTo(context);
+		error = CopyErrorData();
+		FlushErrorState();
+	}
+	PG_END_TRY();
+	return error;
+}
+
+/*
+ * Runs what calls types' input functions, and returns false if they refuse their input.
+ * They do so holding nothing, which makes it safe even where no subtransaction can start.
+ */
+bool
+attempt_to_read(void (*run)(void *argument), void *argument)
+{
+	ErrorData *error = attempt_is_possible() ? attempt(run, argument) : catch_error(run, argument);
+
+	if (error != NULL && ERRCODE_TO_CATEGORY(error->sqlerrcode) != ERRCODE_DATA_EXCEPTION &&
+		error->sqlerrcode != ERRCODE_SYNTAX_ERROR && error->sqlerrcode != ERRCODE_NAME_TOO_LONG &&
+		error->sqlerrcode != ERRCODE_UNDEFINED_TABLE &&
+		error->sqlerrcode != ERRCODE_UNDEFINED_OBJECT)
+		ReThrowError(error);
+	return error == NULL;
+}

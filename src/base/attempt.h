@@ -7,5 +7,6 @@
 
 extern bool attempt_is_possible(void);
 extern ErrorData *attempt(void (*run)(void *argument), void *argument);
+extern bool attempt_to_read(void (*run)(void *argument), void *argument);
 
 #endif

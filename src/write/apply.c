@@ -6,7 +6,7 @@
 
 #include "utils/memutils.h"
 
-#include "base/values/key.h"
+#include "base/types/key.h"
 #include "write/apply.h"
 
 #define CHANGE_HINT                                                                                \
@@ -36,7 +36,8 @@ apply_put(Batch *batch, const Entity *entity, RowKey key, JsonbValue *fields)
 		ErrorContextCallback context = {error_context_stack, describe_field, name};
 
 		error_context_stack = &context;
-		batch_set_field(batch, field, value_from_json(entity->fields[field].type, &member.value));
+		batch_set_field(batch, field,
+						data_from_json(&entity->fields[field].declared, &member.value));
 		error_context_stack = context.previous;
 	}
 }

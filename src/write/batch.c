@@ -92,7 +92,8 @@ pending_for(Batch *batch, const Entity *entity)
 	pending->contents = contents_open(batch->commit->view, entity);
 	pending->cells = palloc0(entity->field_count * sizeof(Cells));
 	if (entity->kind == ENTITY_TYPE)
-		pending->keys = keytable_create(pending->contents->source, &batch->arena);
+		pending->keys = keytable_create(pending->contents->source, &batch->arena,
+										batch->commit->trusts_spellings);
 	else
 	{
 		pending->source = pending_for(batch, entity->source);
@@ -213,7 +214,8 @@ batch_delete(Batch *batch, const Entity *entity, RowKey key)
 
 	make_way(batch, true);
 	pending = pending_for(batch, entity);
-	row = contents_find(pending->contents, key);
+	row = (batch->commit->trusts_spellings ? contents_find : contents_find_given)(pending->contents,
+																				  key);
 	if (row != NO_ROW)
 		queue_delete(batch, pending, row);
 }

@@ -22,6 +22,9 @@ typedef struct Commit
 	List *staged; /* entities that are not in the view's schema yet */
 	uint32 next_id;
 
+	/* Its keys come from tables or from other views, so two spellings are never one node. */
+	bool trusts_spellings;
+
 	int64 merged_from; /* NO_VIEW unless it is a merge */
 } Commit;
 

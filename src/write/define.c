@@ -45,11 +45,22 @@ entity_copy(const Entity *entity)
 	return copy;
 }
 
-void
-entity_add_field(Entity *entity, const char *name, FieldType type)
+bool
+entity_has_key_column(const Entity *entity, const char *name)
 {
+	int match = key_match_column(&entity->key, name);
+
+	return match >= 0 && strcmp(entity->key.columns[match].name, name) == 0;
+}
+
+/* Gives the field its id. */
+void
+entity_add_field(Entity *entity, Field field)
+{
+	const char *name = field.name;
+
 	entity_name_check(name, "field");
-	if (equal_ignoring_ascii_case(name, KEY_FIELD))
+	if (equal_ignoring_ascii_case(name, KEY_FIELD) || entity_has_key_column(entity, name))
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
 				errmsg("field name \"%s\" is in use for the key", name));
 	if (entity_exact_field(entity, name) >= 0)
@@ -61,7 +72,8 @@ entity_add_field(Entity *entity, const char *name, FieldType type)
 				errmsg("a %s cannot have more than %d fields", entity_kind_name(entity->kind),
 					   MAX_FIELDS));
 	entity->fields = repalloc(entity->fields, (entity->field_count + 1) * sizeof(Field));
-	entity->fields[entity->field_count++] = (Field){name, type, (uint16) entity->next_field_id++};
+	field.id = (uint16) entity->next_field_id++;
+	entity->fields[entity->field_count++] = field;
 }
 
 /* The name may be NULL. */
@@ -83,7 +95,7 @@ put_entity(Commit *commit, Entity *entity, List *fields)
 	ListCell *cell;
 
 	foreach (cell, fields)
-		entity_add_field(entity, ((Field *) lfirst(cell))->name, ((Field *) lfirst(cell))->type);
+		entity_add_field(entity, *(Field *) lfirst(cell));
 	commit_set_schema(commit,
 					  lappend(schema_entities_but(commit->view->schema, entity->name), entity));
 	return schema_exact(commit->view->schema, entity->name);

@@ -20,13 +20,17 @@ extern void define_remove(Commit *commit, const char *name);
 
 extern Entity *entity_create(EntityKind kind, const char *name);
 extern Entity *entity_copy(const Entity *entity);
-extern void entity_add_field(Entity *entity, const char *name, FieldType type);
+extern bool entity_has_key_column(const Entity *entity, const char *name);
+extern void entity_add_field(Entity *entity, Field field);
 extern List *add_query_names(List *names, const GraphQuery *query);
 extern List *entity_dependencies(const Entity *entity);
 
 /* fieldlist.c */
 extern List *field_list_parse(const char *text);
+extern DataType field_type_parse(const char *text);
+extern KeyType key_list_parse(const char *text);
 extern char *field_list_print(const Entity *entity);
+extern char *key_list_print(const KeyType *key);
 extern JsonbValue *entity_push_description(const Entity *entity, JsonbParseState **state);
 
 #endif

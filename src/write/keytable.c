@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "store/view/key_folds.h"
 #include "write/keytable.h"
 
 /* A key this short is kept in its entry, which spares a cache miss on every row of a load. */
@@ -51,13 +52,15 @@ same_spelling(Spelling a, Spelling b)
 BUDGET_HASH_ALLOCATOR(keymap)
 
 KeyTable *
-keytable_create(NodeTable *nodes, Arena *arena)
+keytable_create(NodeTable *nodes, Arena *arena, bool trusts_spellings)
 {
 	KeyTable *table = palloc0(sizeof(KeyTable));
 
 	table->nodes = nodes;
 	table->arena = arena;
 	table->known = keymap_create(CurrentMemoryContext, 4, arena->budget);
+	if (!trusts_spellings && key_has_many_spellings(&nodes->key))
+		table->folds = folds_create(arena->budget, &nodes->key);
 	return table;
 }
 
@@ -74,12 +77,28 @@ number_new_key(KeyTable *table, Text key)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("a type cannot have more than %d nodes", MAX_NODES));
 	vector_push(table->arena->budget, table->added, key);
+	if (table->folds != NULL)
+		folds_add(table->folds, key, (NodeId) node);
 	return (NodeId) node;
 }
 
-NodeId
-keytable_number(KeyTable *table, Text key)
+static NodeId
+find_stored_or_equal(KeyTable *table, Text key)
 {
+	NodeId node = nodes_find(table->nodes, key);
+
+	if (node == NO_NODE && table->folds != NULL)
+		node = nodes_find_equal(table->nodes, key);
+	if (node == NO_NODE && table->folds != NULL)
+		node = folds_find(table->folds, key);
+	return node;
+}
+
+/* Takes a key as it was given, which its type must be able to read. May leak. */
+NodeId
+keytable_number(KeyTable *table, Text given)
+{
+	Text key = key_require(&table->nodes->key, given);
 	Spelling spelling = {{.data = key.data}, key.length};
 	KeyEntry *entry;
 	bool found;
@@ -95,11 +114,12 @@ keytable_number(KeyTable *table, Text key)
 	if (found)
 		return entry->node;
 
-	entry->node = nodes_find(table->nodes, key);
+	entry->node = find_stored_or_equal(table, key);
 	if (entry->node == NO_NODE)
 		entry->node = number_new_key(table, arena_copy(table->arena, key));
 	if (key.length > SHORT_KEY_BYTES)
-		entry->spelling.data = keytable_key(table, entry->node).data;
+		entry->spelling.data = table->folds != NULL ? arena_copy(table->arena, key).data
+													: keytable_key(table, entry->node).data;
 	return entry->node;
 }
 
@@ -117,6 +137,12 @@ keytable_seal(KeyTable *table)
 {
 	keymap_destroy(table->known);
 	table->known = NULL;
+	if (table->folds == NULL)
+		return;
+	folds_free(table->folds);
+	if (table->nodes->folds != NULL)
+		folds_free(table->nodes->folds);
+	table->nodes->folds = NULL;
 }
 
 void

@@ -13,10 +13,11 @@ typedef struct KeyTable
 	NodeTable *nodes;
 	Arena *arena;
 	struct keymap_hash *known;
-	VECTOR(Text) added; /* numbered on from the view's universe */
+	VECTOR(Text) added;		/* numbered on from the view's universe */
+	struct KeyFolds *folds; /* of those, or NULL if keys match only by their spelling */
 } KeyTable;
 
-extern KeyTable *keytable_create(NodeTable *nodes, Arena *arena);
+extern KeyTable *keytable_create(NodeTable *nodes, Arena *arena, bool trusts_spellings);
 extern NodeId keytable_number(KeyTable *table, Text key);
 extern Text keytable_key(const KeyTable *table, NodeId node);
 extern void keytable_seal(KeyTable *table);

@@ -13,8 +13,8 @@
 #include "utils/memutils.h"
 #include "utils/plancache.h"
 
-#include "base/values/cast.h"
-#include "base/values/key.h"
+#include "base/types/conversion.h"
+#include "base/types/key.h"
 #include "write/batch.h"
 #include "write/journal.h"
 #include "write/load.h"
@@ -25,8 +25,7 @@ typedef struct Filler
 {
 	int column; /* -1 if the field is set to null */
 	int field;
-	bool is_parsed; /* from text */
-	Cast *cast;		/* NULL if none is needed */
+	Conversion *conversion;
 } Filler;
 
 typedef struct Load
@@ -54,22 +53,17 @@ column_name(const Load *load, int column)
 	return NameStr(TupleDescAttr(load->columns, column)->attname);
 }
 
-/* Assignment casts apply, as in an INSERT. Text is read as a string in a query is. */
 static void
 prepare_conversion(Load *load, Filler *filler)
 {
 	const Field *field = &load->entity->fields[filler->field];
 	Form_pg_attribute attribute = TupleDescAttr(load->columns, filler->column);
-	Oid from = getBaseType(attribute->atttypid);
 
-	filler->is_parsed = from == TEXTOID || from == VARCHAROID;
-	if (filler->is_parsed || from == field_types[field->type].oid)
-		return;
-	filler->cast = cast_prepare(attribute->atttypid, field_types[field->type].oid, -1);
-	if (filler->cast == NULL)
+	filler->conversion = conversion_prepare(attribute->atttypid, &field->declared);
+	if (filler->conversion == NULL)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("field \"%s\" is of type %s but its column is of type %s",
-					   for_message(field->name), field_types[field->type].name,
+					   for_message(field->name), for_message(type_to_string(&field->declared)),
 					   format_type_be(attribute->atttypid)),
 				errhint("Cast the column."));
 }
@@ -120,7 +114,8 @@ start_rows(DestReceiver *receiver, int operation, TupleDesc columns)
 					   load->key_count == 1 ? "a key" : "a source and a target"));
 	load->columns = columns;
 	for (int i = 0; i < load->key_count; i++)
-		load->keys[i] = key_reader(TupleDescAttr(columns, i)->atttypid);
+		load->keys[i] =
+			key_reader(TupleDescAttr(columns, i)->atttypid, &entity_end(load->entity, i)->key);
 	if (load->mode != LOAD_DELETE)
 	{
 		match_columns(load);
@@ -153,20 +148,11 @@ read_key(Load *load, const TupleTableSlot *slot, int column)
 }
 
 static Value
-read_value(Load *load, const TupleTableSlot *slot, const Filler *filler)
+read_value(const TupleTableSlot *slot, const Filler *filler)
 {
-	FieldType type = load->entity->fields[filler->field].type;
-	bool isnull = false;
-	Datum datum;
-
 	if (filler->column < 0 || slot->tts_isnull[filler->column])
 		return NULL_VALUE;
-	datum = slot->tts_values[filler->column];
-	if (filler->is_parsed)
-		return value_parse(type, text_from_datum(datum));
-	if (filler->cast != NULL)
-		datum = cast_apply(filler->cast, datum, &isnull);
-	return isnull ? NULL_VALUE : value_from_datum(type, datum);
+	return conversion_apply(filler->conversion, slot->tts_values[filler->column]);
 }
 
 static bool
@@ -191,7 +177,7 @@ receive_row(TupleTableSlot *slot, DestReceiver *receiver)
 		const Filler *filler = lfirst(cell);
 
 		load->column = filler->column;
-		batch_set_field(load->batch, filler->field, read_value(load, slot, filler));
+		batch_set_field(load->batch, filler->field, read_value(slot, filler));
 	}
 	error_context_stack = position.previous;
 	MemoryContextSwitchTo(outer);

@@ -10,6 +10,7 @@
 #include "utils/memutils.h"
 
 #include "algebra/conditions/filter.h"
+#include "base/text/lex.h"
 
 /* In this order, so that subtracting from TRUTH_TRUE negates */
 typedef enum Truth
@@ -25,17 +26,25 @@ truth_of(bool holds)
 	return holds ? TRUTH_TRUE : TRUTH_FALSE;
 }
 
+/* May leak. */
 Value
 term_value(Contents *contents, const Term *term, RowId row)
 {
+	Text key;
+
 	if (term->field == TERM_CONSTANT)
 		return term->value;
-	if (term->field == TERM_KEY)
-		return text_value(nodes_key(contents->source, (NodeId) row));
-	return contents_value(contents, row, term->field);
+	if (term->field >= 0)
+		return contents_value(contents, row, term->field);
+	key = nodes_key(contents->source, (NodeId) row);
+	if (term->field != TERM_KEY_COLUMN)
+		return text_value(key);
+	key = key_part(&contents->entity->key, key, term->key_column);
+	return term->type == FIELD_NUMERIC ? text_value(key) : value_parse(term->type, key);
 }
 
-/* Where a value of a constant's type lies: below it (< 0), at it, or above it. Not for jsonb. */
+/* Where a value of a constant's type lies: below it (< 0), at it, or above it. By the stored order.
+ */
 int
 term_compare_with(const Term *constant, Value value)
 {
@@ -44,32 +53,39 @@ term_compare_with(const Term *constant, Value value)
 	return order != 0 ? order : -constant->bias;
 }
 
-static MemoryContext
-enter_scratch(Filter *filter)
+static int
+compare_terms(const Filter *filter, const Term *a, Value left, const Term *b, Value right)
 {
-	if (filter->scratch == NULL)
-		filter->scratch = AllocSetContextCreate(filter->contents->view->context, "graphq filter",
-												ALLOCSET_SMALL_SIZES);
-	MemoryContextReset(filter->scratch);
-	return MemoryContextSwitchTo(filter->scratch);
+	if (b->field == TERM_CONSTANT && term_orders_as_stored(a))
+		return term_compare_with(b, left);
+	if (a->field == TERM_KEY_ROW)
+		return key_compare(&filter->contents->entity->key, value_text(left), value_text(right));
+	if (a->type == FIELD_TEXT)
+		return data_compare(&a->declared, left, right);
+	return value_compare_across(a->type, left, b->type, right);
 }
 
-static int
-compare_across(Filter *filter, FieldType a_type, Value a, FieldType b_type, Value b)
+/* Of a JSON text: a string, a list, a boolean or a number */
+static char
+json_kind(Value value)
 {
-	MemoryContext outer = enter_scratch(filter);
-	int order = value_compare_across(a_type, a, b_type, b);
+	char first = value.bytes[0];
 
-	MemoryContextSwitchTo(outer);
-	return order;
+	return (char) (first == '-' || lex_is_digit(first) ? '0' : first == 'f' ? 't' : first);
+}
+
+/* A string is neither below a number nor above it. */
+static bool
+is_unordered(const Predicate *test, Value left, Value right)
+{
+	return test->left.declared.kind == DATA_ANY && test->comparison != OPERATOR_EQ &&
+		   test->comparison != OPERATOR_NE && json_kind(left) != json_kind(right);
 }
 
 static bool
 compares(Filter *filter, const Predicate *test, Value left, Value right)
 {
-	int order = test->right.field == TERM_CONSTANT && test->left.type != FIELD_JSONB
-					? term_compare_with(&test->right, left)
-					: compare_across(filter, test->left.type, left, test->right.type, right);
+	int order = compare_terms(filter, &test->left, left, &test->right, right);
 
 	switch (test->comparison)
 	{
@@ -96,11 +112,11 @@ is_listed(Filter *filter, const Predicate *test, Value value)
 	int low = 0;
 	int high = test->list_count;
 
-	/* Equal jsonb values can be spelled differently, so their order as text is no help. */
-	for (; type == FIELD_JSONB && low < high; low++)
+	/* Equal values of these can be spelled differently, so their order as text is no help. */
+	for (; !term_orders_as_stored(&test->left) && low < high; low++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (compare_across(filter, type, value, type, test->list[low]) == 0)
+		if (compare_terms(filter, &test->left, value, &test->left, test->list[low]) == 0)
 			return true;
 	}
 	while (low < high)
@@ -120,15 +136,14 @@ is_listed(Filter *filter, const Predicate *test, Value value)
 
 /* Under the collation "C", ILIKE folds ASCII alone. */
 static bool
-matches(Filter *filter, const Predicate *test, Value text, Value pattern)
+matches(const Predicate *test, Value text, Value pattern)
 {
-	MemoryContext outer = enter_scratch(filter);
-	bool result = DatumGetBool(DirectFunctionCall2Coll(
-		test->kind == CONDITION_LIKE ? textlike : texticlike, C_COLLATION_OID,
-		value_to_datum(FIELD_TEXT, text), value_to_datum(FIELD_TEXT, pattern)));
+	bool is_citext = test->left.declared.kind == DATA_CITEXT;
 
-	MemoryContextSwitchTo(outer);
-	return result;
+	return DatumGetBool(DirectFunctionCall2Coll(
+		test->kind == CONDITION_LIKE && !is_citext ? textlike : texticlike,
+		is_citext ? DEFAULT_COLLATION_OID : C_COLLATION_OID, value_to_datum(FIELD_TEXT, text),
+		value_to_datum(FIELD_TEXT, pattern)));
 }
 
 static Truth
@@ -148,10 +163,26 @@ evaluate_test(Filter *filter, const Predicate *test, RowId row)
 		return test->list_has_null ? TRUTH_UNKNOWN : TRUTH_FALSE;
 	}
 	right = term_value(filter->contents, &test->right, row);
-	if (left.isnull || right.isnull)
+	if (left.isnull || right.isnull || is_unordered(test, left, right))
 		return TRUTH_UNKNOWN;
 	return truth_of(test->kind == CONDITION_COMPARE ? compares(filter, test, left, right)
-													: matches(filter, test, left, right));
+													: matches(test, left, right));
+}
+
+static Truth
+evaluate_with_memory(Filter *filter, const Predicate *test, RowId row)
+{
+	MemoryContext outer;
+	Truth truth;
+
+	if (filter->scratch == NULL)
+		filter->scratch = AllocSetContextCreate(filter->contents->view->context, "graphq filter",
+												ALLOCSET_SMALL_SIZES);
+	outer = MemoryContextSwitchTo(filter->scratch);
+	truth = evaluate_test(filter, test, row);
+	MemoryContextSwitchTo(outer);
+	MemoryContextReset(filter->scratch);
+	return truth;
 }
 
 static Truth
@@ -162,7 +193,8 @@ evaluate(Filter *filter, const Predicate *predicate, RowId row)
 	ListCell *cell;
 
 	if (predicate->children == NIL)
-		return evaluate_test(filter, predicate, row);
+		return predicate->needs_memory ? evaluate_with_memory(filter, predicate, row)
+									   : evaluate_test(filter, predicate, row);
 	check_stack_depth();
 	if (predicate->kind == CONDITION_NOT)
 		return TRUTH_TRUE - evaluate(filter, linitial(predicate->children), row);

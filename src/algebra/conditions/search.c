@@ -51,7 +51,7 @@ pattern_prefix(Value pattern)
 static bool
 is_range(const Predicate *test)
 {
-	if (test->left.field < 0 || test->left.type == FIELD_JSONB ||
+	if (test->left.field < 0 || !term_orders_as_stored(&test->left) ||
 		test->right.field != TERM_CONSTANT || test->right.value.isnull)
 		return false;
 	if (test->kind == CONDITION_LIKE)
@@ -116,7 +116,10 @@ search_values(const Search *state, const Term *term, const Value *values, int co
 {
 	uint64 found = 0;
 
-	if (term->field == TERM_CONSTANT || term->type == FIELD_JSONB)
+	/* An enum's labels are not in its order, but each has one spelling. */
+	if ((term->field < 0 && term->field != TERM_KEY) ||
+		!(term_orders_as_stored(term) ||
+		  (term->declared.kind == DATA_ENUM && !term->declared.is_array)))
 		return NO_INDEX;
 	if (term->field == TERM_KEY && state->visit == NULL)
 		return count;

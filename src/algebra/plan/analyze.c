@@ -1,6 +1,6 @@
 /*
  * analyze.c
- *		From a query to a plan: resolves its names and checks its types, reading no data.
+ *		From a query to a plan: resolves its names and checks its types.
  */
 #include "postgres.h"
 
@@ -141,7 +141,8 @@ analyze_keys(const Analyzer *analyzer, const GraphQuery *query, GraphPlan *draft
 		if (literal->kind == LITERAL_JSON)
 			report_ill_typed(query, "expected a key, found a JSON array or object", NULL);
 		if (literal->kind != LITERAL_NULL)
-			draft->keys[draft->key_count++] = text_of(literal->text);
+			draft->keys[draft->key_count++] =
+				key_as_stored(analyzer->planner->view, draft->entity, text_of(literal->text));
 	}
 }
 
@@ -181,7 +182,8 @@ analyze_leaf(Analyzer *analyzer, GraphQuery *query)
 		StringInfoData printed;
 
 		draft.kind = entity->kind == ENTITY_TYPE ? PLAN_WHERE : PLAN_EDGES;
-		draft.predicate = predicate_analyze(entity, query->condition, analyzer->variables);
+		draft.predicate = predicate_analyze(analyzer->planner->view, entity, query->condition,
+											analyzer->variables);
 		initStringInfo(&printed);
 		condition_print(&printed, query->condition);
 		draft.condition = printed.data;

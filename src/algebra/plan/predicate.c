@@ -6,12 +6,13 @@
 
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/json.h"
 
 #include "algebra/plan/predicate.h"
+#include "store/view/nodes.h"
 
 typedef struct Scope
 {
+	View *view;
 	const Entity *entity;
 	const JsonbValue *variables;
 	bool is_loose;
@@ -38,39 +39,123 @@ report_mismatch(const Scope *scope, const char *one, const char *another)
 				   for_message(scope->entity->name), for_message(test.data)));
 }
 
-#define UNKNOWN_TERM ((Term){TERM_CONSTANT, FIELD_TEXT, NULL_VALUE})
+static const char *
+type_name(const Term *term)
+{
+	return for_message(type_to_string(&term->declared));
+}
+
+#define TEXT_TERM(field) term_of(field, plain_type(FIELD_TEXT))
+#define UNKNOWN_TERM TEXT_TERM(TERM_CONSTANT)
+
+/* A key as its node spells it. What the type cannot read stays as it is, and so matches nothing. */
+Text
+key_as_stored(View *view, const Entity *type, Text given)
+{
+	NodeId node = NO_NODE;
+	Text key;
+
+	if (key_read(&type->key, given, &key) && key_has_many_spellings(&type->key))
+		node = nodes_find_given(nodes_open(view, type), key);
+	return node != NO_NODE ? nodes_key(nodes_open(view, type), node) : key;
+}
+
+/* An integer's spelling is a numeric's too, so it is compared without being read. */
+static Term
+key_column_term(const Entity *type, int column)
+{
+	DataType declared = type->key.columns[column].type;
+	bool is_integer = field_types[declared.base].family == FAMILY_NUMBER &&
+					  field_types[declared.base].form == FORM_INTEGER;
+	Term term = term_of(TERM_KEY_COLUMN, is_integer ? plain_type(FIELD_NUMERIC) : declared);
+
+	term.key_column = column;
+	return term;
+}
+
+/* A field's own name comes before a key column's in another case. -1 for neither. */
+static int
+match_key_column(const Entity *entity, const char *name)
+{
+	return entity_exact_field(entity, name) < 0 ? key_match_column(&entity->key, name) : -1;
+}
 
 /* A traversal's filter meets nodes of any type, and a field that one lacks is null. */
 Term
 loose_field_term(const Entity *entity, const char *name)
 {
 	bool is_node = entity->kind == ENTITY_TYPE;
+	Term term = UNKNOWN_TERM;
 	int field;
 
 	if (is_node && (strcmp(name, "_id") == 0 || strcmp(name, KEY_FIELD) == 0))
-		return (Term){TERM_KEY, FIELD_TEXT};
+		return TEXT_TERM(TERM_KEY);
 	if (strcmp(name, is_node ? "_type" : "_label") == 0)
-		return (Term){TERM_CONSTANT, FIELD_TEXT, text_value(text_of(entity->name))};
-	field = entity_match_field(entity, name);
-	return field >= 0 ? (Term){field, entity->fields[field].type} : UNKNOWN_TERM;
+		term.value = text_value(text_of(entity->name));
+	else if (match_key_column(entity, name) >= 0)
+		term = key_column_term(entity, match_key_column(entity, name));
+	else if ((field = entity_match_field(entity, name)) >= 0)
+		term = term_of(field, entity->fields[field].declared);
+	return term;
 }
 
 /* Also spells the field's name exactly. */
 static Term
 field_term(const Scope *scope, Operand *operand)
 {
-	int field;
+	const Entity *entity = scope->entity;
+	int position;
 
 	if (scope->is_loose)
-		return loose_field_term(scope->entity, operand->text);
-	if (scope->entity->kind == ENTITY_TYPE && equal_ignoring_ascii_case(operand->text, KEY_FIELD))
+		return loose_field_term(entity, operand->text);
+	if (entity->kind == ENTITY_TYPE && equal_ignoring_ascii_case(operand->text, KEY_FIELD))
 	{
 		operand->text = KEY_FIELD;
-		return (Term){TERM_KEY, FIELD_TEXT};
+		return TEXT_TERM(TERM_KEY);
 	}
-	field = entity_require_field(scope->entity, operand->text);
-	operand->text = scope->entity->fields[field].name;
-	return (Term){field, scope->entity->fields[field].type};
+	position = match_key_column(entity, operand->text);
+	if (position >= 0)
+	{
+		operand->text = entity->key.columns[position].name;
+		return key_column_term(entity, position);
+	}
+	position = schema_require_field(scope->view->schema, entity, operand->text);
+	operand->text = entity->fields[position].name;
+	return term_of(position, entity->fields[position].declared);
+}
+
+/* Equality with a whole key goes by its text, which has an index. Order goes by its columns. */
+static Term
+key_term_for(const Scope *scope, Term term, bool is_equality)
+{
+	int columns = scope->entity->key.count;
+
+	if (is_equality)
+		return term.field == TERM_KEY_COLUMN && columns == 1 ? TEXT_TERM(TERM_KEY) : term;
+	if (term.field != TERM_KEY || columns == 0)
+		return term;
+	return columns == 1 ? key_column_term(scope->entity, 0) : TEXT_TERM(TERM_KEY_ROW);
+}
+
+static bool
+is_of_key(const Term *term)
+{
+	return term->field < 0 && term->field != TERM_CONSTANT;
+}
+
+/* Null for what the key's type cannot read, unless the test is of the whole key's equality */
+static Value
+read_key_constant(const Scope *scope, Literal literal, const Term *other)
+{
+	KeyType type = scope->entity->key;
+	KeyColumn column = {"", other->declared};
+	Text key = text_of(literal.text);
+
+	if (other->field == TERM_KEY)
+		return text_value(key_as_stored(scope->view, scope->entity, key));
+	if (other->field == TERM_KEY_COLUMN)
+		type = (KeyType){1, &column};
+	return key_read(&type, key, &key) ? value_parse(other->type, key) : NULL_VALUE;
 }
 
 /* Any number compares exactly with an integer, as its whole part and a bias. */
@@ -85,35 +170,54 @@ read_integer(Term *term, const char *number)
 		term->bias = number[0] == '-' ? -1 : 1;
 }
 
+static bool
+literal_fits(const Scope *scope, Literal literal, const Term *other)
+{
+	TypeFamily family = field_types[other->type].family;
+
+	if (family == FAMILY_JSONB)
+		return true;
+
+	/* A loose string is a JSON one: never a number, a boolean or a whole document. */
+	if (literal.kind == LITERAL_STRING)
+		return !scope->is_loose || (family != FAMILY_NUMBER && family != FAMILY_BOOLEAN);
+	if (literal.kind == LITERAL_NUMBER)
+		return family == FAMILY_NUMBER || is_of_key(other);
+	if (literal.kind == LITERAL_BOOLEAN)
+		return family == FAMILY_BOOLEAN ||
+			   (other->field == TERM_KEY && scope->entity->key.count == 1 &&
+				scope->entity->key.columns[0].type.base == FIELD_BOOLEAN);
+	return other->declared.is_array;
+}
+
 /* A constant that is to be compared with another term */
 static Term
 constant_term(const Scope *scope, Literal literal, const Term *other)
 {
-	Term term = {TERM_CONSTANT, other->type, NULL_VALUE};
-	TypeFamily family = field_types[other->type].family;
-	bool fits =
-		family == FAMILY_JSONB ||
-		(literal.kind == LITERAL_NUMBER && (family == FAMILY_NUMBER || other->field == TERM_KEY)) ||
-		(literal.kind == LITERAL_BOOLEAN && family == FAMILY_BOOLEAN);
+	Term term = term_of(TERM_CONSTANT, other->declared);
+	bool fits = literal_fits(scope, literal, other);
+	JsonbValue json;
 
-	/* A loose string is a JSON one: never a number, a boolean or a whole document. */
-	if (literal.kind == LITERAL_STRING)
-		fits = !scope->is_loose || (family != FAMILY_NUMBER && family != FAMILY_BOOLEAN);
-	if (literal.kind == LITERAL_STRING && scope->is_loose && family == FAMILY_JSONB)
-	{
-		StringInfo quoted = makeStringInfo();
-
-		escape_json(quoted, literal.text);
-		literal.text = quoted->data;
-	}
 	if (literal.kind == LITERAL_NULL || (!fits && scope->is_loose))
 		return term;
 	if (!fits)
-		report_mismatch(scope, field_types[other->type].name, literal_type_names[literal.kind]);
-	if (literal.kind == LITERAL_NUMBER && field_types[other->type].form == FORM_INTEGER)
+		report_mismatch(scope, type_name(other), literal_type_names[literal.kind]);
+	if (is_of_key(other))
+		term.value = read_key_constant(scope, literal, other);
+	else if (literal.kind == LITERAL_NUMBER && field_types[other->type].form == FORM_INTEGER)
 		read_integer(&term, literal.text);
-	else
+	else if (literal.kind == LITERAL_JSON && other->declared.is_array)
+	{
+		value_to_json(FIELD_JSONB, text_value(text_of(literal.text)), &json);
+		term.value = data_from_json(&other->declared, &json);
+	}
+	else if (literal.kind != LITERAL_STRING)
 		term.value = value_parse(other->type, text_of(literal.text));
+	else if (scope->is_loose && other->type == FIELD_JSONB)
+		term.value = data_parse(&(DataType){DATA_ANY, FIELD_JSONB}, text_of(literal.text));
+	else if (!scope->is_loose || other->declared.kind != DATA_ENUM || other->declared.is_array ||
+			 data_label_position(&other->declared, text_of(literal.text)) >= 0)
+		term.value = data_parse(&other->declared, text_of(literal.text));
 	return term;
 }
 
@@ -128,6 +232,7 @@ free_term(const Scope *scope, Operand *operand, const Literal *beside)
 	};
 	Literal literal;
 	LiteralKind kind;
+	Term typed;
 
 	if (operand->kind == OPERAND_FIELD)
 		return field_term(scope, operand);
@@ -136,7 +241,43 @@ free_term(const Scope *scope, Operand *operand, const Literal *beside)
 	if (beside != NULL && beside->kind != LITERAL_NULL &&
 		(kind == LITERAL_NULL || kind == LITERAL_STRING))
 		kind = beside->kind;
-	return constant_term(scope, literal, &(Term){TERM_CONSTANT, types[kind]});
+	typed = term_of(TERM_CONSTANT, plain_type(types[kind]));
+	return constant_term(scope, literal, &typed);
+}
+
+static bool
+is_text(const Term *term)
+{
+	return term->type == FIELD_TEXT && !term->declared.is_array &&
+		   (term->declared.kind == DATA_PLAIN || term->declared.kind == DATA_CITEXT ||
+			term->declared.kind == DATA_COLLATED || term->declared.kind == DATA_PADDED);
+}
+
+static bool
+are_comparable(const Term *a, const Term *b)
+{
+	if (is_text(a) || is_text(b))
+		return is_text(a) && is_text(b);
+	if (a->type == FIELD_TEXT || b->type == FIELD_TEXT)
+		return types_are_equal(&a->declared, &b->declared);
+	return field_types[a->type].family == field_types[b->type].family;
+}
+
+static void
+compare_fields(const Scope *scope, Predicate *predicate, Term left, Term right)
+{
+	predicate->left = is_text(&right) ? left : key_term_for(scope, left, false);
+	predicate->right = is_text(&left) ? right : key_term_for(scope, right, false);
+
+	/* As in SQL, citext ignores case only beside other citext. */
+	if (left.declared.kind == DATA_CITEXT && is_text(&right))
+		predicate->left.declared = right.declared;
+	if (are_comparable(&predicate->left, &predicate->right))
+		return;
+	if (scope->is_loose)
+		predicate->right = UNKNOWN_TERM;
+	else
+		report_mismatch(scope, type_name(&predicate->left), type_name(&predicate->right));
 }
 
 static void
@@ -155,20 +296,16 @@ analyze_comparison(const Scope *scope, Predicate *predicate, Operand *left, Oper
 	}
 	else if (right->kind == OPERAND_FIELD)
 	{
-		predicate->left = field_term(scope, left);
-		predicate->right = field_term(scope, right);
-		if (field_types[predicate->left.type].family == field_types[predicate->right.type].family)
-			return;
-		if (scope->is_loose)
-			predicate->right = UNKNOWN_TERM;
-		else
-			report_mismatch(scope, field_types[predicate->left.type].name,
-							field_types[predicate->right.type].name);
+		Term first = field_term(scope, left);
+
+		compare_fields(scope, predicate, first, field_term(scope, right));
 	}
 	else
 	{
 		literal = literal_of(scope->variables, right);
-		predicate->left = free_term(scope, left, &literal);
+		predicate->left = key_term_for(scope, free_term(scope, left, &literal),
+									   predicate->comparison == OPERATOR_EQ ||
+										   predicate->comparison == OPERATOR_NE);
 		predicate->right = constant_term(scope, literal, &predicate->left);
 	}
 }
@@ -189,7 +326,7 @@ analyze_list(const Scope *scope, Predicate *predicate, List *operands)
 	foreach (cell, literals)
 		if (sample == NULL || sample->kind == LITERAL_NULL)
 			sample = lfirst(cell);
-	predicate->left = free_term(scope, linitial(operands), sample);
+	predicate->left = key_term_for(scope, free_term(scope, linitial(operands), sample), true);
 	predicate->list_is_empty = literals == NIL;
 	predicate->list = palloc(list_length(literals) * sizeof(Value));
 	foreach (cell, literals)
@@ -206,19 +343,35 @@ analyze_list(const Scope *scope, Predicate *predicate, List *operands)
 						&predicate->left.type);
 }
 
+/* A pattern tests the spelling of a key, and an enum's label. */
 static Term
 text_term(const Scope *scope, Operand *operand)
 {
-	Term term = operand->kind == OPERAND_FIELD
-					? field_term(scope, operand)
-					: constant_term(scope, literal_of(scope->variables, operand),
-									&(Term){TERM_CONSTANT, FIELD_TEXT});
+	Term term = UNKNOWN_TERM;
 
-	if (term.type != FIELD_TEXT && scope->is_loose)
+	term = operand->kind == OPERAND_FIELD
+			   ? field_term(scope, operand)
+			   : constant_term(scope, literal_of(scope->variables, operand), &term);
+	if (is_of_key(&term) || (term.declared.kind == DATA_ENUM && !term.declared.is_array))
+	{
+		term.declared = plain_type(FIELD_TEXT);
+		term.type = FIELD_TEXT;
+	}
+	if (!is_text(&term) && scope->is_loose)
 		return UNKNOWN_TERM;
-	if (term.type != FIELD_TEXT)
-		report_mismatch(scope, field_types[term.type].name, "a text pattern");
+	if (!is_text(&term))
+		report_mismatch(scope, type_name(&term), "a text pattern");
 	return term;
+}
+
+static Predicate *
+note_need_of_memory(Predicate *test)
+{
+	test->needs_memory = test->kind == CONDITION_LIKE || test->kind == CONDITION_ILIKE ||
+						 test->left.field == TERM_KEY_COLUMN ||
+						 !term_orders_as_stored(&test->left) ||
+						 (test->kind == CONDITION_COMPARE && test->right.field != TERM_CONSTANT);
+	return test;
 }
 
 /* Matching would only find this on some rows. */
@@ -279,32 +432,35 @@ analyze_condition(Scope scope, Condition *condition)
 		check_pattern(&predicate->right);
 	}
 	error_context_stack = context.previous;
-	return predicate;
+	return note_need_of_memory(predicate);
 }
 
 /* The variables are NULL in a definition. Spells the condition's field names exactly. */
 Predicate *
-predicate_analyze(const Entity *entity, Condition *condition, const JsonbValue *variables)
+predicate_analyze(View *view, const Entity *entity, Condition *condition,
+				  const JsonbValue *variables)
 {
-	return analyze_condition((Scope){entity, variables}, condition);
+	return analyze_condition((Scope){view, entity, variables}, condition);
 }
 
 /* For a traversal: a test of a field that is lacking, or is of another kind, is unknown. */
 Predicate *
-predicate_analyze_loosely(const Entity *entity, Condition *condition, const JsonbValue *variables)
+predicate_analyze_loosely(View *view, const Entity *entity, Condition *condition,
+						  const JsonbValue *variables)
 {
-	return analyze_condition((Scope){entity, variables, true}, condition);
+	return analyze_condition((Scope){view, entity, variables, true}, condition);
 }
 
 /* The same for field = value */
 Predicate *
-predicate_loose_equality(const Entity *entity, const char *field, Literal value)
+predicate_loose_equality(View *view, const Entity *entity, const char *field, Literal value)
 {
+	Scope scope = {view, entity, NULL, true};
 	Predicate *predicate = palloc0(sizeof(Predicate));
 
 	predicate->kind = CONDITION_COMPARE;
 	predicate->comparison = OPERATOR_EQ;
-	predicate->left = loose_field_term(entity, field);
-	predicate->right = constant_term(&(Scope){entity, NULL, true}, value, &predicate->left);
-	return predicate;
+	predicate->left = key_term_for(&scope, loose_field_term(entity, field), true);
+	predicate->right = constant_term(&scope, value, &predicate->left);
+	return note_need_of_memory(predicate);
 }

@@ -18,38 +18,100 @@ append_sql_string(StringInfo out, Text text)
 	appendStringInfoString(out, quote_literal_cstr(pnstrdup(text.data, text.length)));
 }
 
+/* Can SQL be had to order its values as graphq does, with nothing but built-in types? */
+static bool
+term_has_sql(const Term *term)
+{
+	return term->field != TERM_KEY_ROW && !term->declared.is_array &&
+		   term->declared.kind != DATA_ANY && term->declared.kind != DATA_OTHER &&
+		   term->declared.collation == NULL;
+}
+
+bool
+condition_has_sql(const Entity *entity, const Predicate *predicate)
+{
+	ListCell *cell;
+
+	check_stack_depth();
+	foreach (cell, predicate->children)
+		if (!condition_has_sql(entity, lfirst(cell)))
+			return false;
+	if (entity->key.count > 1 &&
+		(predicate->left.field == TERM_KEY_COLUMN || predicate->right.field == TERM_KEY_COLUMN))
+		return false;
+	return predicate->kind == CONDITION_IS_NULL ||
+		   (term_has_sql(&predicate->left) && term_has_sql(&predicate->right));
+}
+
+/* Takes the SQL for a value's text, and gives what orders as the value does. */
+static void
+append_typed(StringInfo out, const DataType *type, const char *text)
+{
+	ListCell *cell;
+
+	if (type->kind == DATA_ENUM)
+	{
+		appendStringInfoString(out, "array_position(ARRAY[");
+		foreach (cell, type->labels)
+		{
+			appendStringInfoString(out, foreach_current_index(cell) > 0 ? ", " : "");
+			append_sql_string(out, text_of(lfirst(cell)));
+		}
+		appendStringInfo(out, "]::text[], %s)", text);
+	}
+	else if (type->kind == DATA_CITEXT)
+		appendStringInfo(out, "lower(%s)", text);
+	else if (type->kind == DATA_PLAIN || type->kind == DATA_MONEY)
+		appendStringInfo(out, "%s::%s", text, field_types[type->base].name);
+	else if (OidIsValid(data_kinds[type->kind].oid))
+		appendStringInfo(out, "%s::%s", text, data_kinds[type->kind].name);
+	else
+		appendStringInfoString(out, text);
+}
+
 /* A constant that is compared with an integer need not fit its type. */
 static void
-append_constant(StringInfo out, FieldType type, Value value, int bias)
+append_constant(StringInfo out, const Term *like, Value value, int bias)
 {
-	bool is_integer =
-		field_types[type].family == FAMILY_NUMBER && field_types[type].form == FORM_INTEGER;
+	bool is_integer = field_types[like->type].family == FAMILY_NUMBER &&
+					  field_types[like->type].form == FORM_INTEGER;
+	DataType type = is_integer ? plain_type(FIELD_BIGINT) : like->declared;
+	StringInfo text = makeStringInfo();
 
 	if (value.isnull)
-		appendStringInfoString(out, "NULL");
+		appendStringInfoString(text, "NULL");
 	else
-		append_sql_string(out, value_to_text(type, value));
-	appendStringInfo(out, "::%s%s", is_integer ? "bigint" : field_types[type].name,
-					 bias == 0	? ""
-					 : bias > 0 ? " + 0.5"
-								: " - 0.5");
+		append_sql_string(text, value_to_text(like->type, value));
+	append_typed(out, &type, text->data);
+	appendStringInfoString(out, bias == 0 ? "" : bias > 0 ? " + 0.5" : " - 0.5");
+	pfree(text->data);
 }
 
 static void
 append_term(StringInfo out, const Entity *entity, const Term *term)
 {
+	StringInfo text;
+
 	if (term->field == TERM_CONSTANT)
-		append_constant(out, term->type, term->value, term->bias);
-	else if (term->field == TERM_KEY)
-		appendStringInfoString(out, "key");
+	{
+		append_constant(out, term, term->value, term->bias);
+		return;
+	}
+	text = makeStringInfo();
+	if (term->field < 0)
+		appendStringInfoString(text, "key");
 	else
 	{
-		appendStringInfoString(out, term->type == FIELD_JSONB ? "(fields -> " : "(fields ->> ");
-		append_sql_string(out, text_of(entity->fields[term->field].name));
-		appendStringInfoChar(out, ')');
-		if (term->type != FIELD_TEXT && term->type != FIELD_JSONB)
-			appendStringInfo(out, "::%s", field_types[term->type].name);
+		appendStringInfoString(text, term->type == FIELD_JSONB ? "(fields -> " : "(fields ->> ");
+		append_sql_string(text, text_of(entity->fields[term->field].name));
+		appendStringInfoChar(text, ')');
 	}
+	if (!term_has_sql(term) || (term->declared.kind == DATA_PLAIN &&
+								(term->type == FIELD_TEXT || term->type == FIELD_JSONB)))
+		appendStringInfoString(out, text->data);
+	else
+		append_typed(out, &term->declared, text->data);
+	pfree(text->data);
 }
 
 /* A cast refuses a numeric that rounds to an infinity or to zero, which graphq compares as that. */
@@ -73,14 +135,16 @@ append_numeric_in_range(StringInfo out, const Entity *entity, const Term *term)
 static void
 append_operand(StringInfo out, const Entity *entity, const Term *term, FieldType other)
 {
-	bool needs_utf8 = term->type == FIELD_TEXT && GetDatabaseEncoding() != PG_UTF8;
+	bool is_bytewise = term->type == FIELD_TEXT &&
+					   (term->declared.kind == DATA_PLAIN || term->declared.kind == DATA_CITEXT);
+	bool needs_utf8 = is_bytewise && GetDatabaseEncoding() != PG_UTF8;
 
 	appendStringInfoString(out, needs_utf8 ? "convert_to(" : "");
 	if (may_be_out_of_range(term->type, other))
 		append_numeric_in_range(out, entity, term);
 	else
 		append_term(out, entity, term);
-	if (term->type == FIELD_TEXT)
+	if (is_bytewise)
 		appendStringInfoString(out, needs_utf8 ? ", 'UTF8')" : " COLLATE \"C\"");
 	else if (term->type == FIELD_TIMESTAMPTZ && other != term->type)
 		appendStringInfoString(out, " AT TIME ZONE 'UTC'");
@@ -116,7 +180,7 @@ append_in(StringInfo out, const Entity *entity, const Predicate *test)
 	for (int i = 0; i < test->list_count; i++)
 	{
 		appendStringInfoString(out, i > 0 || test->list_has_null ? ", " : "");
-		append_constant(out, test->left.type, test->list[i], 0);
+		append_constant(out, &test->left, test->list[i], 0);
 	}
 	appendStringInfoChar(out, ')');
 }
@@ -151,8 +215,11 @@ append_sql_condition(StringInfo out, const Entity *entity, const Predicate *pred
 		case CONDITION_LIKE:
 		case CONDITION_ILIKE:
 			append_term(out, entity, &predicate->left);
-			appendStringInfo(out, " COLLATE \"C\" %s ",
-							 predicate->kind == CONDITION_LIKE ? "LIKE" : "ILIKE");
+			if (predicate->left.declared.kind == DATA_CITEXT)
+				appendStringInfoString(out, " ILIKE ");
+			else
+				appendStringInfo(out, " COLLATE \"C\" %s ",
+								 predicate->kind == CONDITION_LIKE ? "LIKE" : "ILIKE");
 			append_term(out, entity, &predicate->right);
 			break;
 		case CONDITION_IS_NULL:

@@ -11,6 +11,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "algebra/conditions/filter.h"
 #include "algebra/reference/sql_text.h"
 #include "base/sets/nodemap.h"
 #include "store/catalog/catalog.h"
@@ -97,6 +98,34 @@ append_keys(StringInfo out, const GraphPlan *plan)
 	appendStringInfoString(out, "]::text[])");
 }
 
+/* For a condition that SQL cannot test on text and jsonb. The view never changes, so this holds. */
+static void
+append_passing_rows(SqlWriter *writer, const GraphPlan *plan)
+{
+	Filter filter = filter_open(writer->planner->view, plan->entity, plan->predicate);
+	StringInfo out = &writer->out;
+
+	appendStringInfo(out, NEW_LINE "WHERE (%s) IN (VALUES (%s)", columns_of(plan),
+					 plan_is_set(plan) ? "NULL" : "NULL, NULL");
+	for (ContentsScan scan = contents_scan(filter.contents); contents_next(&scan);)
+	{
+		RowKey key = contents_key(filter.contents, scan.row);
+
+		if (!filter_passes(&filter, scan.row))
+			continue;
+		charge_for_setup(writer, (int64) 2 * VALUE_SETUP_KB);
+		appendStringInfoString(out, ", (");
+		append_sql_string(out, key.source);
+		if (!plan_is_set(plan))
+		{
+			appendStringInfoString(out, ", ");
+			append_sql_string(out, key.target);
+		}
+		appendStringInfoChar(out, ')');
+	}
+	appendStringInfoChar(out, ')');
+}
+
 static void
 append_leaf(SqlWriter *writer, const GraphPlan *plan)
 {
@@ -104,7 +133,8 @@ append_leaf(SqlWriter *writer, const GraphPlan *plan)
 
 	charge_for_setup(writer, LEAF_SETUP_KB + (int64) plan->key_count * VALUE_SETUP_KB);
 	writer->leaf_count++;
-	appendStringInfo(out, "SELECT %s FROM ", plan->backward ? "target, source" : columns_of(plan));
+	appendStringInfo(out, "SELECT %s%s FROM ", plan->entity->is_multi ? "DISTINCT " : "",
+					 plan->backward ? "target, source" : columns_of(plan));
 	append_call(writer, plan_is_set(plan) ? "graph_find" : "graph_edges");
 	if (plan_is_set(plan))
 		appendStringInfo(out, "%s.graph_name(", writer->schema);
@@ -112,7 +142,9 @@ append_leaf(SqlWriter *writer, const GraphPlan *plan)
 	appendStringInfoString(out, plan_is_set(plan) ? "))" : ")");
 	if (plan->kind == PLAN_KEYS)
 		append_keys(out, plan);
-	if (plan->predicate != NULL)
+	if (plan->predicate != NULL && !condition_has_sql(plan->entity, plan->predicate))
+		append_passing_rows(writer, plan);
+	else if (plan->predicate != NULL)
 	{
 		charge_for_setup(writer, sql_condition_setup_kb(plan->predicate));
 		appendStringInfoString(out, NEW_LINE "WHERE ");

@@ -26,6 +26,7 @@ extern SqlText plan_to_sql(Planner *planner, GraphPlan *plan);
 
 /* sql_condition.c */
 extern void append_sql_string(StringInfo out, Text text);
+extern bool condition_has_sql(const Entity *entity, const Predicate *predicate);
 extern void append_sql_condition(StringInfo out, const Entity *entity, const Predicate *predicate);
 extern int64 sql_condition_setup_kb(const Predicate *predicate);
 

@@ -16,7 +16,7 @@
 
 #include "api/call/call.h"
 #include "api/call/engines.h"
-#include "base/values/key.h"
+#include "base/types/key.h"
 
 /*
  * Switches to a new context, and sees that there is an active snapshot, which all
@@ -106,13 +106,20 @@ arg_string(FunctionCallInfo fcinfo, int position)
 
 /* Of an argument that is declared as text or as "any" */
 Text
-arg_key(FunctionCallInfo fcinfo, int position)
+arg_key(FunctionCallInfo fcinfo, int position, const Entity *type)
 {
-	Oid type = get_fn_expr_argtype(fcinfo->flinfo, position);
-	KeyReader reader = key_reader(OidIsValid(type) ? type : TEXTOID);
+	Oid sql_type = get_fn_expr_argtype(fcinfo->flinfo, position);
+	KeyReader reader = key_reader(OidIsValid(sql_type) ? sql_type : TEXTOID, &type->key);
 	Text key = key_from_datum(&reader, PG_GETARG_DATUM(position));
 
 	return (Text){pnstrdup(key.data, key.length), key.length};
+}
+
+/* NO_NODE if there is none with that key */
+NodeId
+arg_node(FunctionCallInfo fcinfo, int position, View *view, const Entity *type)
+{
+	return nodes_find_given(nodes_open(view, type), arg_key(fcinfo, position, type));
 }
 
 /* An empty object for null */

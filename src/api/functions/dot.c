@@ -73,7 +73,7 @@ end_statement(StringInfo out, Contents *contents, RowId row, int field)
 		Call scratch = call_begin();
 
 		appendStringInfoString(out, " [label=\"");
-		append_escaped(out, value_to_text(contents->entity->fields[field].type, value));
+		append_escaped(out, data_to_text(&contents->entity->fields[field].declared, value));
 		appendStringInfoString(out, "\"]");
 		call_end(scratch);
 	}

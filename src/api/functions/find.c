@@ -219,8 +219,8 @@ graph_related(PG_FUNCTION_ARGS)
 		PG_RETURN_NULL();
 	call = call_begin();
 	query = arg_query(fcinfo, 0, 4, EXPECT_PAIRS);
-	source = nodes_find(nodes_open(query.view, query.plan->source), arg_key(fcinfo, 2));
-	target = nodes_find(nodes_open(query.view, query.plan->target), arg_key(fcinfo, 3));
+	source = arg_node(fcinfo, 2, query.view, query.plan->source);
+	target = arg_node(fcinfo, 3, query.view, query.plan->target);
 	is_related = source != NO_NODE && target != NO_NODE &&
 				 nodes_are_related(retriever_of(query.runtime, query.plan), source, target);
 	call_end(call);
@@ -234,10 +234,10 @@ graph_node(PG_FUNCTION_ARGS)
 	View *view = arg_view(fcinfo, 0);
 	Contents *nodes =
 		contents_open(view, schema_require_kind(view->schema, arg_string(fcinfo, 1), ENTITY_TYPE));
-	RowId row = contents_find(nodes, (RowKey){arg_key(fcinfo, 2)});
+	NodeId node = arg_node(fcinfo, 2, view, nodes->entity);
 
-	if (row != NO_ROW)
-		return call_end_with_copy(call, contents_fields(nodes, row));
+	if (node != NO_NODE)
+		return call_end_with_copy(call, contents_fields(nodes, node));
 	call_end(call);
 	PG_RETURN_NULL();
 }

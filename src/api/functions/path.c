@@ -40,8 +40,8 @@ open_one_path(RowSource *self, FunctionCallInfo fcinfo)
 {
 	PathRows *rows = (PathRows *) self;
 	Weights *weights = open_paths(rows, fcinfo, 4);
-	NodeId source = nodes_find(rows->nodes, arg_key(fcinfo, 2));
-	NodeId target = nodes_find(rows->nodes, arg_key(fcinfo, 3));
+	NodeId source = arg_node(fcinfo, 2, self->query.view, self->query.plan->source);
+	NodeId target = arg_node(fcinfo, 3, self->query.view, self->query.plan->source);
 
 	if (source == NO_NODE || target == NO_NODE)
 		return;
@@ -99,7 +99,7 @@ open_all_paths(RowSource *self, FunctionCallInfo fcinfo)
 {
 	PathRows *rows = (PathRows *) self;
 	Weights *weights = open_paths(rows, fcinfo, 3);
-	NodeId root = nodes_find(rows->nodes, arg_key(fcinfo, 2));
+	NodeId root = arg_node(fcinfo, 2, self->query.view, self->query.plan->source);
 
 	if (root != NO_NODE)
 		rows->tree =

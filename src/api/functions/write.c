@@ -114,22 +114,28 @@ arg_relation(const Commit *commit, FunctionCallInfo fcinfo)
 	return schema_require_kind(commit->view->schema, arg_string(fcinfo, 1), ENTITY_RELATION);
 }
 
+static RowKey
+arg_ends(FunctionCallInfo fcinfo, const Entity *relation)
+{
+	return (RowKey){arg_key(fcinfo, 2, relation->source), arg_key(fcinfo, 3, relation->target)};
+}
+
 WRITE_FUNCTION(graph_link, 4)
 {
+	const Entity *relation = arg_relation(commit, fcinfo);
 	Batch *batch = batch_begin(commit);
 	JsonbValue fields = json_root(arg_jsonb(fcinfo, 4));
 
-	apply_put(batch, arg_relation(commit, fcinfo), (RowKey){arg_key(fcinfo, 2), arg_key(fcinfo, 3)},
-			  &fields);
+	apply_put(batch, relation, arg_ends(fcinfo, relation), &fields);
 	batch_finish(batch);
 }
 
 WRITE_FUNCTION(graph_unlink, 4)
 {
+	const Entity *relation = arg_relation(commit, fcinfo);
 	Batch *batch = batch_begin(commit);
 
-	batch_delete(batch, arg_relation(commit, fcinfo),
-				 (RowKey){arg_key(fcinfo, 2), arg_key(fcinfo, 3)});
+	batch_delete(batch, relation, arg_ends(fcinfo, relation));
 	batch_finish(batch);
 }
 

@@ -62,11 +62,17 @@ push_fields(JsonbParseState **state, Contents *contents, RowId row)
 
 		if (value.isnull)
 			continue;
-		value_to_json(field->type, value, &json);
+		data_to_json(&field->declared, value, &json);
 
 		/* jsonb has no negative zero. */
 		if (field_types[field->type].form == FORM_FLOAT && value.real == 0 && signbit(value.real))
 			json = json_string(text_of("-0"));
+
+		/* Nor has it an array's bounds, and its own arrays and nulls would pass for SQL's. */
+		if (field->declared.is_array &&
+			(value.bytes[0] == '[' || field->declared.base == FIELD_JSONB ||
+			 field_types[field->declared.base].form == FORM_FLOAT))
+			json = json_string(value_text(value));
 		json_push(state, looks_reserved(field->name) ? psprintf("_%s", field->name) : field->name,
 				  json);
 	}

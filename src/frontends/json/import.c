@@ -11,7 +11,7 @@
 #include "utils/memutils.h"
 
 #include "base/text/textmap.h"
-#include "base/values/key.h"
+#include "base/types/key.h"
 #include "frontends/json/json.h"
 #include "write/batch.h"
 #include "write/define.h"
@@ -77,6 +77,26 @@ required_member(const JsonbValue *object, const char *member)
 	return name;
 }
 
+/* NIL if the member is absent */
+static List *
+names_member(const JsonbValue *object, const char *member)
+{
+	JsonbValue *json = json_member(object, member);
+	List *names = NIL;
+
+	if (json == NULL)
+		return NIL;
+	if (!json_is_array(json))
+		report_bad_document("\"%s\" must be an array", member);
+	for (JsonItems name = json_items(json); json_next(&name);)
+	{
+		if (name.value.type != jbvString)
+			report_bad_document("\"%s\" must hold only strings", member);
+		names = lappend(names, json_string_copy(&name.value));
+	}
+	return names;
+}
+
 /* The graph's entity of that name, or a new one. NULL if there is none and none is to be made. */
 static Target *
 find_target(Import *import, const char *name, EntityKind kind, bool makes)
@@ -138,13 +158,18 @@ declare_entity(Import *import, const JsonbValue *json)
 		set_ends(target->entity,
 				 find_target(import, required_member(json, "source_type"), ENTITY_TYPE, true),
 				 find_target(import, required_member(json, "target_type"), ENTITY_TYPE, true));
+	if (target->entity->id == 0 && is_type && name_member(json, "key") != NULL)
+		target->entity->key = key_list_parse(name_member(json, "key"));
+	if (target->entity->id == 0 && !is_type)
+		target->entity->columns = names_member(json, "columns");
 	foreach (cell, fields != NULL ? field_list_parse(fields) : NIL)
 	{
 		const Field *field = lfirst(cell);
 		int position = entity_exact_field(target->entity, field->name);
 
-		if (position < 0 || target->entity->fields[position].type != field->type)
-			entity_add_field(target->entity, field->name, field->type);
+		if (position < 0 ||
+			!types_are_equal(&target->entity->fields[position].declared, &field->declared))
+			entity_add_field(target->entity, *field);
 	}
 	target->declared = target->entity->field_count;
 }
@@ -220,7 +245,7 @@ infer_fields(const Import *import, Target *target, const JsonbValue *json)
 		type = type_of_json(&member.value);
 		position = entity_exact_field(entity, name);
 		if (position < 0)
-			entity_add_field(entity, name, type);
+			entity_add_field(entity, field_of(name, plain_type(type)));
 		if (position < target->declared || entity->fields[position].type == type)
 			continue;
 		field = &entity->fields[position];
@@ -228,6 +253,7 @@ infer_fields(const Import *import, Target *target, const JsonbValue *json)
 							  field_types[type].family == FAMILY_NUMBER
 						  ? FIELD_NUMERIC
 						  : FIELD_JSONB;
+		field->declared = plain_type(field->type);
 	}
 	return has_any;
 }
@@ -236,7 +262,7 @@ static bool
 has_vertex(const Target *type, Text id)
 {
 	return textmap_get(type->rows, id) != 0 ||
-		   (type->nodes != NULL && nodes_find(type->nodes, id) != NO_NODE);
+		   (type->nodes != NULL && nodes_find_given(type->nodes, id) != NO_NODE);
 }
 
 static void
@@ -379,7 +405,7 @@ put_item(Import *import, Batch *batch, const Item *item)
 
 		if (field < 0)
 			continue;
-		value = value_from_json(entity->fields[field].type, &member.value);
+		value = data_from_json(&entity->fields[field].declared, &member.value);
 
 		/* An export leaves SQL's nulls out, so a null in one is JSON's. */
 		if (value.isnull && import->has_schema && entity->fields[field].type == FIELD_JSONB)

@@ -65,15 +65,16 @@ step_filter(const Step *step, const Argument *test, Contents *contents, const ch
 
 	all->kind = CONDITION_AND;
 	if (test->kind == ARGUMENT_CONDITION)
-		all->children = list_make1(
-			predicate_analyze_loosely(entity, test->condition, step->traversal->scope.variables));
+		all->children = list_make1(predicate_analyze_loosely(
+			contents->view, entity, test->condition, step->traversal->scope.variables));
 	foreach (cell, test->items)
 	{
 		const Argument *member = lfirst(cell);
 
 		if (skipped == NULL || strcmp(member->name, skipped) != 0)
-			all->children = lappend(all->children,
-									predicate_loose_equality(entity, member->name, member->value));
+			all->children =
+				lappend(all->children, predicate_loose_equality(contents->view, entity,
+																member->name, member->value));
 	}
 	*filter = (Filter){all, contents};
 	return all->children != NIL ? filter : NULL;

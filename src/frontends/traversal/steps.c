@@ -71,8 +71,8 @@ next_candidate(Step *step, Start *start, NodeId *node)
 	if (start->object == NULL && step->call->arguments != NIL)
 	{
 		if (at < list_length(start->keys))
-			*node = nodes_find(nodes,
-							   text_of(((Argument *) list_nth(start->keys, (int) at))->value.text));
+			*node = nodes_find_given(
+				nodes, text_of(((Argument *) list_nth(start->keys, (int) at))->value.text));
 		return at < list_length(start->keys);
 	}
 	*node = nodes_is_dead(nodes, (NodeId) at) ? NO_NODE : (NodeId) at;
@@ -98,7 +98,8 @@ run_start(Step *step, const Traveller *in, Traveller *out)
 	}
 }
 
-/* Checks the test against every type at once, so that what is wrong with it shows before any row. */
+/* Checks the test against every type at once, so that what is wrong with it shows before any row.
+ */
 static void
 open_filter(Step *step)
 {
@@ -157,8 +158,8 @@ property_value(Step *step, const Traveller *traveller)
 	Term term = loose_field_term(traveller->place.type->entity, step->state);
 	JsonbValue json;
 
-	value_to_json(term.type, term_value(traveller->place.type, &term, traveller->place.node),
-				  &json);
+	data_to_json(&term.declared, term_value(traveller->place.type, &term, traveller->place.node),
+				 &json);
 	return JsonbPGetDatum(JsonbValueToJsonb(&json));
 }
 

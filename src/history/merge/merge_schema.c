@@ -149,7 +149,7 @@ make_result(const Merge *merge, const Outcome *outcome)
 	result->field_count = kept;
 	for (int i = 0; i < theirs->field_count; i++)
 		if (entity_exact_field(result, theirs->fields[i].name) < 0)
-			entity_add_field(result, theirs->fields[i].name, theirs->fields[i].type);
+			entity_add_field(result, theirs->fields[i]);
 	return result;
 }
 

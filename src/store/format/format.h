@@ -39,7 +39,10 @@
 #include "base/values/value.h"
 
 #define FORMAT_MAGIC 0x51485047 /* "GPHQ" */
-#define FORMAT_VERSION 1
+#define FORMAT_VERSION 2
+
+/* Its layers are those of version 2. Only its schemas say less. */
+#define OLDEST_FORMAT_VERSION 1
 
 /* A block is closed once it is this large, and so is a chunk. */
 #define BLOCK_BYTES ((size_t) 256 * 1024)

@@ -223,7 +223,7 @@ verify_chunk(const char *bytes, size_t size, const LayerId *layer, uint32 number
 		return "it has no header";
 	if (chunk->checksum != chunk_checksum(bytes, size))
 		return "its checksum does not match";
-	if (chunk->version != FORMAT_VERSION)
+	if (chunk->version < OLDEST_FORMAT_VERSION || chunk->version > FORMAT_VERSION)
 		return "its format version is unknown";
 	if (chunk->number != number || memcmp(&chunk->layer, layer, sizeof(LayerId)) != 0)
 		return "it belongs elsewhere";

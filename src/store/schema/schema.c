@@ -150,6 +150,12 @@ entity_match_field(const Entity *entity, const char *name)
 	return match;
 }
 
+#define report_no_field(entity, field, hint)                                                       \
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),                                              \
+			errmsg("%s \"%s\" has no field \"%s\"", entity_kind_name((entity)->kind),              \
+				   for_message((entity)->name), for_message(field)),                               \
+			hint)
+
 int
 entity_require_field(const Entity *entity, const char *name)
 {
@@ -160,10 +166,43 @@ entity_require_field(const Entity *entity, const char *name)
 		return match;
 	for (int i = 0; i < entity->field_count; i++)
 		nearest_offer(&nearest, entity->fields[i].name);
-	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-			errmsg("%s \"%s\" has no field \"%s\"", entity_kind_name(entity->kind),
-				   for_message(entity->name), for_message(name)),
-			errhint_nearest(&nearest));
+	report_no_field(entity, name, errhint_nearest(&nearest));
+}
+
+/* The same for a condition, which may name a key's column too. Its hint knows of foreign keys. */
+int
+schema_require_field(const Schema *schema, const Entity *entity, const char *name)
+{
+	int match = entity_match_field(entity, name);
+	Nearest nearest = nearest_to(name);
+	ListCell *cell;
+
+	if (match >= 0)
+		return match;
+	for (const Entity *other = schema->entities; other < schema->entities + schema->count; other++)
+		foreach (cell, other->source == entity ? other->columns : NIL)
+			if (equal_ignoring_ascii_case(lfirst(cell), name))
+				report_no_field(entity, name,
+								errhint("That column is a foreign key, and became the relation "
+										"\"%s\", which leads to %s.",
+										for_message(other->name),
+										for_message(other->target->name)));
+	for (int i = 0; i < entity->field_count; i++)
+		nearest_offer(&nearest, entity->fields[i].name);
+	for (int i = 0; i < entity->key.count; i++)
+		nearest_offer(&nearest, entity->key.columns[i].name);
+	report_no_field(entity, name, errhint_nearest(&nearest));
+}
+
+static bool
+are_same_names(const List *a, const List *b)
+{
+	if (list_length(a) != list_length(b))
+		return false;
+	for (int i = 0; i < list_length(a); i++)
+		if (strcmp(list_nth(a, i), list_nth(b, i)) != 0)
+			return false;
+	return true;
 }
 
 /* Are they of one kind and, if relations, between types of the same names? */
@@ -182,13 +221,16 @@ entities_are_alike(const Entity *a, const Entity *b)
 	if (a == NULL || b == NULL || a == b)
 		return a == b;
 	if (!entities_have_same_ends(a, b) || a->field_count != b->field_count ||
-		strcmp(a->body, b->body) != 0)
+		strcmp(a->body, b->body) != 0 || a->is_multi != b->is_multi ||
+		!key_types_are_equal(&a->key, &b->key) || !are_same_names(a->labels, b->labels) ||
+		!are_same_names(a->columns, b->columns))
 		return false;
 	for (int i = 0; i < a->field_count; i++)
 	{
 		int other = entity_exact_field(b, a->fields[i].name);
 
-		if (other < 0 || b->fields[other].type != a->fields[i].type)
+		if (other < 0 || !types_are_equal(&b->fields[other].declared, &a->fields[i].declared) ||
+			b->fields[other].is_key != a->fields[i].is_key)
 			return false;
 	}
 	return true;

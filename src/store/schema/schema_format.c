@@ -7,12 +7,16 @@
  *		next id, count of entities, and for each, in the order of their names:
  *			kind, id, name, source's id, target's id, body,
  *			count of names that it uses, and each name, next field id,
- *			count of fields, and for each: id, type, name
+ *			count of fields, and for each: id, stored type, name, [is key, declared type],
+ *			[is multi, labels, columns, count of key columns, and for each: name, declared type]
  *
- * An id that does not apply is 0, and a body that does not is empty.
+ * A declared type is its kind, base, is array, name, collation and labels. A list of
+ * names is their count and then each. Version 1 lacks what is in brackets. An id that
+ * does not apply is 0, and a string that does not is empty.
  */
 #include "postgres.h"
 
+#include "nodes/bitmapset.h"
 #include "utils/memutils.h"
 
 #include "store/schema/schema.h"
@@ -54,6 +58,69 @@ read_string(Decoder *decoder)
 	return string.data;
 }
 
+static List *
+read_strings(Decoder *decoder)
+{
+	List *strings = NIL;
+
+	for (uint32 count = read_number(decoder, 0, PG_UINT32_MAX); count > 0; count--)
+		strings = lappend(strings, unconstify(char *, read_string(decoder)));
+	return strings;
+}
+
+static const char *
+read_optional_string(Decoder *decoder)
+{
+	const char *string = read_string(decoder);
+
+	return string[0] != '\0' ? string : NULL;
+}
+
+static DataType
+read_type(Decoder *decoder, bool is_key)
+{
+	DataType type;
+
+	type.kind = (DataKind) read_number(decoder, 0, is_key ? LAST_DATA_KIND : LAST_FIELD_KIND);
+	type.base = (FieldType) read_number(decoder, FIELD_TEXT, LAST_FIELD_TYPE);
+	type.is_array = read_number(decoder, 0, !is_key && type.kind != DATA_ANY);
+	type.name = read_optional_string(decoder);
+	type.collation = read_optional_string(decoder);
+	type.labels = read_strings(decoder);
+	require(decoder, (type.kind == DATA_PLAIN || type.base == data_kinds[type.kind].base) &&
+						 (type.kind != DATA_OTHER || type.name != NULL));
+	return type;
+}
+
+static bool
+is_version_1(const Decoder *decoder)
+{
+	return decoder->layer->root->version == 1;
+}
+
+static void
+read_fields(Decoder *decoder, Entity *entity)
+{
+	Bitmapset *ids = NULL;
+
+	entity->next_field_id = read_number(decoder, 0, PG_UINT16_MAX);
+	entity->field_count = (int) read_number(decoder, 0, Min(MAX_FIELDS, entity->next_field_id));
+	entity->fields = palloc0(entity->field_count * sizeof(Field));
+	for (Field *field = entity->fields; field < entity->fields + entity->field_count; field++)
+	{
+		field->id = (uint16) read_number(decoder, 0, entity->next_field_id - 1);
+		field->type = (FieldType) read_number(decoder, FIELD_TEXT, LAST_FIELD_TYPE);
+		field->name = read_string(decoder);
+		field->is_key = !is_version_1(decoder) && read_number(decoder, 0, 1);
+		field->declared =
+			is_version_1(decoder) ? plain_type(field->type) : read_type(decoder, false);
+		require(decoder,
+				field->type == type_storage(&field->declared) && !bms_is_member(field->id, ids));
+		ids = bms_add_member(ids, field->id);
+	}
+	bms_free(ids);
+}
+
 static void
 read_entity(Decoder *decoder, Entity *entity, uint32 next_id, uint32 *ends)
 {
@@ -63,19 +130,21 @@ read_entity(Decoder *decoder, Entity *entity, uint32 next_id, uint32 *ends)
 	ends[0] = read_number(decoder, 0, next_id - 1);
 	ends[1] = read_number(decoder, 0, next_id - 1);
 	entity->body = read_string(decoder);
-	for (uint32 count = read_number(decoder, 0, PG_UINT32_MAX); count > 0; count--)
-		entity->uses = lappend(entity->uses, unconstify(char *, read_string(decoder)));
-	entity->next_field_id = read_number(decoder, 0, PG_UINT16_MAX);
-	entity->field_count = (int) read_number(decoder, 0, Min(MAX_FIELDS, entity->next_field_id));
-	entity->fields = palloc(entity->field_count * sizeof(Field));
-	for (int i = 0; i < entity->field_count; i++)
-	{
-		Field *field = &entity->fields[i];
+	entity->uses = read_strings(decoder);
+	read_fields(decoder, entity);
+	if (is_version_1(decoder))
+		return;
 
-		field->id =
-			(uint16) read_number(decoder, i > 0 ? field[-1].id + 1 : 0, entity->next_field_id - 1);
-		field->type = (FieldType) read_number(decoder, FIELD_TEXT, LAST_FIELD_TYPE);
-		field->name = read_string(decoder);
+	entity->is_multi = read_number(decoder, 0, entity->kind == ENTITY_RELATION);
+	entity->labels = read_strings(decoder);
+	entity->columns = read_strings(decoder);
+	entity->key.count =
+		(int) read_number(decoder, 0, entity->kind == ENTITY_TYPE ? INDEX_MAX_KEYS : 0);
+	entity->key.columns = palloc(entity->key.count * sizeof(KeyColumn));
+	for (int i = 0; i < entity->key.count; i++)
+	{
+		entity->key.columns[i].name = read_string(decoder);
+		entity->key.columns[i].type = read_type(decoder, true);
 	}
 }
 
@@ -170,6 +239,56 @@ write_string(StringInfo out, const char *string)
 	appendBinaryStringInfo(out, string, (int) strlen(string) + 1);
 }
 
+static void
+write_strings(StringInfo out, const List *strings)
+{
+	write_number(out, list_length(strings));
+	for (int i = 0; i < list_length(strings); i++)
+		write_string(out, list_nth(strings, i));
+}
+
+static void
+write_type(StringInfo out, const DataType *type)
+{
+	write_number(out, type->kind);
+	write_number(out, type->base);
+	write_number(out, type->is_array);
+	write_string(out, type->name != NULL ? type->name : "");
+	write_string(out, type->collation != NULL ? type->collation : "");
+	write_strings(out, type->labels);
+}
+
+static void
+write_entity(StringInfo out, const Entity *entity)
+{
+	write_number(out, entity->kind);
+	write_number(out, entity->id);
+	write_string(out, entity->name);
+	write_number(out, entity->source != NULL ? entity->source->id : 0);
+	write_number(out, entity->target != NULL ? entity->target->id : 0);
+	write_string(out, entity->body != NULL ? entity->body : "");
+	write_strings(out, entity->uses);
+	write_number(out, entity->next_field_id);
+	write_number(out, entity->field_count);
+	for (const Field *field = entity->fields; field < entity->fields + entity->field_count; field++)
+	{
+		write_number(out, field->id);
+		write_number(out, field->type);
+		write_string(out, field->name);
+		write_number(out, field->is_key);
+		write_type(out, &field->declared);
+	}
+	write_number(out, entity->is_multi);
+	write_strings(out, entity->labels);
+	write_strings(out, entity->columns);
+	write_number(out, entity->key.count);
+	for (int i = 0; i < entity->key.count; i++)
+	{
+		write_string(out, entity->key.columns[i].name);
+		write_type(out, &entity->key.columns[i].type);
+	}
+}
+
 static int
 compare_names(const ListCell *a, const ListCell *b)
 {
@@ -189,27 +308,7 @@ schema_write(Budget *budget, const Graph *graph, List *entities, uint32 next_id)
 	write_number(&out, next_id);
 	write_number(&out, list_length(entities));
 	foreach (cell, entities)
-	{
-		const Entity *entity = lfirst(cell);
-
-		write_number(&out, entity->kind);
-		write_number(&out, entity->id);
-		write_string(&out, entity->name);
-		write_number(&out, entity->source != NULL ? entity->source->id : 0);
-		write_number(&out, entity->target != NULL ? entity->target->id : 0);
-		write_string(&out, entity->body != NULL ? entity->body : "");
-		write_number(&out, list_length(entity->uses));
-		for (int i = 0; i < list_length(entity->uses); i++)
-			write_string(&out, list_nth(entity->uses, i));
-		write_number(&out, entity->next_field_id);
-		write_number(&out, entity->field_count);
-		for (int i = 0; i < entity->field_count; i++)
-		{
-			write_number(&out, entity->fields[i].id);
-			write_number(&out, entity->fields[i].type);
-			write_string(&out, entity->fields[i].name);
-		}
-	}
+		write_entity(&out, lfirst(cell));
 	writer_add_block(writer, &(BlockInfo){.kind = BLOCK_SCHEMA, .rows = 1, .items = out.len},
 					 out.data);
 	pfree(out.data);

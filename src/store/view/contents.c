@@ -41,21 +41,34 @@ contents_has(Contents *contents, RowId row)
 	return row < contents->source->universe && !nodes_is_dead(contents->source, (NodeId) row);
 }
 
-/* NO_ROW if there is none */
-RowId
-contents_find(Contents *contents, RowKey key)
+static inline RowId
+find_row(Contents *contents, RowKey key, NodeId (*find)(NodeTable *, Text))
 {
-	NodeId source = nodes_find(contents->source, key.source);
+	NodeId source = find(contents->source, key.source);
 	NodeId target;
 
 	if (source == NO_NODE)
 		return NO_ROW;
 	if (contents->edges == NULL)
 		return source;
-	target = nodes_find(contents->target, key.target);
+	target = find(contents->target, key.target);
 	if (target == NO_NODE || !adjacency_contains(contents->edges, source, target))
 		return NO_ROW;
 	return edge_row(source, target);
+}
+
+/* NO_ROW if there is none */
+RowId
+contents_find(Contents *contents, RowKey key)
+{
+	return find_row(contents, key, nodes_find);
+}
+
+/* The same for keys as a user gave them */
+RowId
+contents_find_given(Contents *contents, RowKey key)
+{
+	return find_row(contents, key, nodes_find_given);
 }
 
 RowKey
@@ -98,7 +111,7 @@ contents_push_fields(Contents *contents, RowId row, JsonbParseState **state)
 
 		if (value.isnull)
 			continue;
-		value_to_json(field->type, value, &json);
+		data_to_json(&field->declared, value, &json);
 		json_push(state, field->name, json);
 	}
 	return pushJsonbValue(state, WJB_END_OBJECT, NULL);

@@ -37,6 +37,7 @@ extern Contents *contents_open(View *view, const Entity *entity);
 extern uint64 contents_count(const Contents *contents);
 extern bool contents_has(Contents *contents, RowId row);
 extern RowId contents_find(Contents *contents, RowKey key);
+extern RowId contents_find_given(Contents *contents, RowKey key);
 extern RowKey contents_key(Contents *contents, RowId row);
 extern Column *contents_column(Contents *contents, int field);
 extern Value contents_value_named(Contents *contents, RowId row, const Field *field);

@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "store/layers/cursor.h"
+#include "store/view/key_folds.h"
 #include "store/view/nodes.h"
 
 static void
@@ -52,6 +53,7 @@ nodes_open(View *view, const Entity *type)
 	nodes = palloc0(sizeof(NodeTable));
 	nodes->view = view;
 	nodes->entity = type->id;
+	nodes->key = type->key;
 	nodes->runs = palloc(view->layer_count * sizeof(KeyRun));
 	nodes->dead = palloc(view->layer_count * sizeof(Reader));
 	for (int i = 0; i < view->layer_count; i++)
@@ -127,6 +129,42 @@ nodes_find(NodeTable *nodes, Text key)
 			return nodes_is_dead(nodes, node) ? NO_NODE : node;
 	}
 	return NO_NODE;
+}
+
+/*
+ * The node whose key equals a well-spelled one, though it is spelled in another way.
+ * No stored index knows of that, so the first such search reads all the keys.
+ */
+NodeId
+nodes_find_equal(NodeTable *nodes, Text key)
+{
+	if (!key_has_many_spellings(&nodes->key))
+		return NO_NODE;
+	if (nodes->folds == NULL)
+	{
+		MemoryContext outer = MemoryContextSwitchTo(nodes->view->context);
+		KeyFolds *folds = folds_create(nodes->view->budget, &nodes->key);
+
+		MemoryContextSwitchTo(outer);
+		for (NodeId node = 0; node < nodes->universe; node++)
+			if (!nodes_is_dead(nodes, node))
+				folds_add(folds, nodes_key(nodes, node), node);
+		nodes->folds = folds;
+	}
+	return folds_find(nodes->folds, key);
+}
+
+/* Takes a key as a user gave it. One that the type cannot read finds nothing. May leak. */
+NodeId
+nodes_find_given(NodeTable *nodes, Text given)
+{
+	NodeId node = nodes_find(nodes, given);
+	Text key;
+
+	if (node != NO_NODE || nodes->key.count == 0 || !key_read(&nodes->key, given, &key))
+		return node;
+	node = nodes_find(nodes, key);
+	return node != NO_NODE ? node : nodes_find_equal(nodes, key);
 }
 
 /* The nodes that have any of these keys */

@@ -21,6 +21,7 @@ typedef struct NodeTable
 {
 	View *view;
 	uint32 entity;
+	KeyType key;
 	uint32 universe; /* counts the dead too */
 	uint32 count;
 
@@ -34,11 +35,15 @@ typedef struct NodeTable
 	uint32 recent_rows;
 	const uint32 *recent_offsets;
 	const char *recent_bytes;
+
+	struct KeyFolds *folds; /* made when it is first needed */
 } NodeTable;
 
 extern NodeTable *nodes_open(View *view, const Entity *type);
 extern uint32 nodes_universe_of_lowest(const NodeTable *nodes, int layers);
 extern NodeId nodes_find(NodeTable *nodes, Text key);
+extern NodeId nodes_find_given(NodeTable *nodes, Text given);
+extern NodeId nodes_find_equal(NodeTable *nodes, Text key);
 extern NodeSet nodes_find_all(NodeTable *nodes, const Text *keys, int count);
 extern bool nodes_is_dead(NodeTable *nodes, NodeId node);
 extern NodeSet nodes_dead(NodeTable *nodes, int from_layer);

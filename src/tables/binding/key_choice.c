@@ -13,7 +13,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "base/values/key.h"
+#include "base/types/key.h"
 #include "tables/binding/key_choice.h"
 #include "tables/source/lineage.h"
 

@@ -8,7 +8,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "base/values/key.h"
+#include "base/types/key.h"
 #include "tables/binding/binding.h"
 #include "tables/refresh/refresh.h"
 #include "tables/source/columns.h"
@@ -190,7 +190,7 @@ map_fields(Mapping *mapping, Table *table)
 			leave_out(mapping, psprintf("column %s", column_label(table, column)),
 					  psprintf("a field cannot be of type %s", format_type_be(type)));
 		else
-			entity_add_field(table->entity, name, column_field_type(type));
+			entity_add_field(table->entity, field_of(name, plain_type(column_field_type(type))));
 	}
 }
 

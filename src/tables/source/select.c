@@ -14,7 +14,7 @@
 #include "utils/ruleutils.h"
 #include "utils/typcache.h"
 
-#include "base/values/key.h"
+#include "base/types/key.h"
 #include "tables/source/select.h"
 
 #define EQUALS "OPERATOR(pg_catalog.=)"

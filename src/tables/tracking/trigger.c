@@ -24,9 +24,10 @@
 #include "commands/trigger.h"
 #include "storage/bufmgr.h"
 #include "storage/lmgr.h"
+#include "utils/builtins.h"
 #include "utils/datum.h"
 
-#include "base/values/key.h"
+#include "base/types/key.h"
 #include "tables/source/columns.h"
 #include "tables/tracking/trigger.h"
 
@@ -92,7 +93,7 @@ watch_key(Watch *watch, Relation table, int end, const char *name)
 		return;
 	watch->keys[end] = column->attnum;
 	watch->key_types[end] = column->atttypid;
-	watch->readers[end] = key_reader(column->atttypid);
+	watch->readers[end] = key_reader_of_any(column->atttypid);
 }
 
 static Watch *
@@ -183,7 +184,11 @@ note_row(Watch *watch, Relation table, HeapTuple row)
 			heap_getattr(row, watch->keys[end], RelationGetDescr(table), &keys[end].isnull);
 		if (keys[end].isnull)
 			return;
-		keys[end].value = key_as_datum(&watch->readers[end], keys[end].value);
+		{
+			Text key = key_for_server(&watch->readers[end], keys[end].value);
+
+			keys[end].value = PointerGetDatum(cstring_to_text_with_len(key.data, (int) key.length));
+		}
 	}
 	change_record_insert(watch->binding, keys);
 }

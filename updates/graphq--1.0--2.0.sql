@@ -24,8 +24,27 @@ ALTER TABLE graphq_store.bindings
 		USING source_lookup::pg_catalog.text::graphq_store.table_ref,
 	ALTER target_lookup TYPE graphq_store.table_ref
 		USING target_lookup::pg_catalog.text::graphq_store.table_ref,
-	ADD policies integer;
+	ADD policies integer,
+	ADD origin integer,
+	ADD widths integer[],
+	ADD fields text[],
+	ADD skipped_columns text[],
+	ADD column_refs graphq_store.table_ref[];
 DROP TYPE graphq_store.old_table_ref CASCADE;
+
+-- Bindings follow their columns from here on, unless one has been lost already.
+UPDATE graphq_store.bindings SET column_refs = ARRAY(
+	SELECT pg_catalog.format('%s.%I.pinned', owner, name)::graphq_store.table_ref
+	FROM (SELECT n, source, name
+		  FROM pg_catalog.unnest(key_columns || field_columns) WITH ORDINALITY AS own (name, n)
+		  UNION ALL
+		  VALUES (2001, source_lookup, lookups[3]), (2002, source_lookup, lookups[2]),
+				 (2003, target_lookup, lookups[6]), (2004, target_lookup, lookups[5]))
+		AS columns (n, owner, name)
+	WHERE name <> '' ORDER BY n);
+UPDATE graphq_store.bindings SET column_refs = NULL
+WHERE EXISTS (SELECT FROM pg_catalog.unnest(column_refs) AS ref
+			  WHERE ref::pg_catalog.text NOT LIKE '%.%.%.pinned');
 
 -- Triggers log changes from their WHEN clause.
 CREATE SCHEMA graphq_triggers;

@@ -96,6 +96,10 @@ ancestry_merge_bases(const Graph *graph, ViewList ours, int64 theirs)
 		for (int i = 0; i < view->merged_count; i++)
 			meet(&walk, view->merged_from[i], ancestor.sides);
 	}
+
+	/* With no base, a missing view is damage, and not to be put down to a collection. */
+	for (size_t i = 0; newest_first.count == 0 && i < walk.waiting.count; i++)
+		(void) view_record_read_into(scratch, graph, walk.waiting.items[i].number);
 	MemoryContextDelete(scratch);
 	vector_free(walk.budget, walk.waiting);
 

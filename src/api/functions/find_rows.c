@@ -4,54 +4,33 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
-
 #include "api/functions/find.h"
 #include "base/values/cast.h"
-
-#define FROM_KEY (-1)
-#define FROM_NOTHING (-2)
-
-typedef struct ColumnSource
-{
-	int field; /* its position, or one of the above */
-	Cast *cast;
-} ColumnSource;
+#include "tables/source/column_reader.h"
 
 typedef struct TypedRows
 {
 	NodeRows nodes;
-	ColumnSource *sources;
+	ColumnReader **readers;
+	Cast **casts; /* NULL for a dropped column */
 } TypedRows;
 
 static void
 open_typed(RowSource *self, FunctionCallInfo fcinfo)
 {
 	TypedRows *rows = (TypedRows *) self;
-	const Entity *type;
-	bool has_key = false;
 
 	node_rows_open(self, fcinfo);
-	type = self->query.plan->source;
-	rows->sources = palloc0(self->columns->natts * sizeof(ColumnSource));
+	rows->readers = column_readers(rows->nodes.contents, self->columns);
+	rows->casts = palloc0(self->columns->natts * sizeof(Cast *));
 	for (int i = 0; i < self->columns->natts; i++)
 	{
 		Form_pg_attribute column = TupleDescAttr(self->columns, i);
-		const char *name = NameStr(column->attname);
-		int field;
+		FieldType type = rows->readers[i] != NULL ? rows->readers[i]->type : FIELD_TEXT;
 
-		if (column->attisdropped)
-			continue;
-		field = entity_match_field(type, string_from_server(name));
-		if (field < 0)
-		{
-			field = has_key ? FROM_NOTHING : FROM_KEY;
-			has_key = true;
-		}
-		rows->sources[i] = (ColumnSource){
-			field,
-			cast_prepare_or_parse(field >= 0 ? field_types[type->fields[field].type].oid : TEXTOID,
-								  column->atttypid, column->atttypmod)};
+		if (!column->attisdropped)
+			rows->casts[i] =
+				cast_prepare_or_parse(field_types[type].oid, column->atttypid, column->atttypmod);
 	}
 }
 
@@ -59,29 +38,22 @@ static void
 fill_typed(RowSource *self, Datum *values, bool *nulls)
 {
 	TypedRows *rows = (TypedRows *) self;
-	Contents *contents = rows->nodes.contents;
-	NodeId node = rows->nodes.nodes.node;
 
 	for (int i = 0; i < self->columns->natts; i++)
 	{
-		const ColumnSource *source = &rows->sources[i];
-		Value value = NULL_VALUE;
+		const ColumnReader *reader = rows->readers[i];
+		Value value;
 
 		nulls[i] = true;
-		if (source->cast == NULL || !rows_want(self, i))
+		if (rows->casts[i] == NULL || !rows_want(self, i))
 			continue;
-		if (source->field == FROM_KEY)
-			value = text_value(nodes_key(contents->source, node));
-		else if (source->field >= 0)
-			value = contents_value(contents, node, source->field);
+		value = reader != NULL ? column_read(reader, rows->nodes.nodes.node) : NULL_VALUE;
 		nulls[i] = value.isnull;
-		if (!value.isnull)
-			values[i] = value_to_datum(
-				source->field >= 0 ? contents->entity->fields[source->field].type : FIELD_TEXT,
-				value);
+		if (reader != NULL && !value.isnull)
+			values[i] = value_to_datum(reader->type, value);
 
 		/* Nulls too, since a domain may refuse them */
-		values[i] = cast_apply(source->cast, values[i], &nulls[i]);
+		values[i] = cast_apply(rows->casts[i], values[i], &nulls[i]);
 	}
 }
 

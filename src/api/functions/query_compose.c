@@ -11,6 +11,7 @@
 #include "utils/array.h"
 
 #include "algebra/syntax/query.h"
+#include "base/types/key.h"
 #include "base/text/text.h"
 
 PG_FUNCTION_INFO_V1(graph_chain);
@@ -126,8 +127,11 @@ Datum
 graph_keys(PG_FUNCTION_ARGS)
 {
 	const char *type = name_from_datum(PG_GETARG_DATUM(0));
-	ArrayIterator iterator = array_create_iterator(PG_GETARG_ARRAYTYPE_P(1), 0, NULL);
+	ArrayType *array = PG_GETARG_ARRAYTYPE_P(1);
+	ArrayIterator iterator = array_create_iterator(array, 0, NULL);
+	KeyReader reader = key_reader_of_any(ARR_ELEMTYPE(array));
 	List *keys = NIL;
+	Text spelled;
 	Datum key;
 	bool is_null;
 
@@ -138,7 +142,8 @@ graph_keys(PG_FUNCTION_ARGS)
 			ereport(ERROR, (errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
 							errmsg("key %d for type \"%s\" is null", list_length(keys) + 1,
 								   for_message(type))));
-		keys = lappend(keys, make_operand(OPERAND_STRING, string_from_datum(key)));
+		spelled = key_from_datum(&reader, key);
+		keys = lappend(keys, make_operand(OPERAND_STRING, pnstrdup(spelled.data, spelled.length)));
 	}
 	array_free_iterator(iterator);
 	return query_to_datum(make_keys_query(type, keys));

@@ -13,11 +13,15 @@
 
 #include "api/call/rows.h"
 #include "tables/binding/binding.h"
+#include "tables/mapping/tables.h"
 #include "tables/refresh/refresh.h"
 #include "tables/source/columns.h"
 #include "tables/tracking/trigger.h"
 
 PG_FUNCTION_INFO_V1(graph_from_tables);
+PG_FUNCTION_INFO_V1(graph_from_schema);
+PG_FUNCTION_INFO_V1(graph_add_table);
+PG_FUNCTION_INFO_V1(graph_remap);
 PG_FUNCTION_INFO_V1(graph_bind);
 PG_FUNCTION_INFO_V1(graph_unbind);
 PG_FUNCTION_INFO_V1(graph_refresh);
@@ -73,6 +77,40 @@ graph_from_tables(PG_FUNCTION_ARGS)
 }
 
 Datum
+graph_from_schema(PG_FUNCTION_ARGS)
+{
+	Call call = call_begin();
+
+	args_require(fcinfo, 2);
+	return call_end_with_string(
+		call, tables_make_graph_of_schema(arg_string(fcinfo, 0), TextDatumGetCString(PG_GETARG_DATUM(1)),
+										  arg_list(fcinfo, 2), arg_string(fcinfo, 3)));
+}
+
+Datum
+graph_add_table(PG_FUNCTION_ARGS)
+{
+	Call call = call_begin();
+	Commit *commit = arg_branch(fcinfo, 2);
+	TableRequest request = {.table = PG_GETARG_OID(1),
+							.name = arg_string(fcinfo, 2),
+							.key = arg_list(fcinfo, 3),
+							.ends = arg_list(fcinfo, 4),
+							.columns = arg_list(fcinfo, 5),
+							.chooses_columns = !PG_ARGISNULL(5)};
+
+	return call_end_with_string(call, tables_add(commit, &request, arg_string(fcinfo, 6)));
+}
+
+Datum
+graph_remap(PG_FUNCTION_ARGS)
+{
+	Call call = call_begin();
+
+	return call_end_with_string(call, tables_remap(arg_branch(fcinfo, 1), arg_string(fcinfo, 1)));
+}
+
+Datum
 graph_bind(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
@@ -115,7 +153,7 @@ graph_track(PG_FUNCTION_ARGS)
 static void
 list_binding(RowSource *self, const Binding *binding)
 {
-	List *keys = list_truncate(bound_columns(binding, SOURCE_TABLE), binding->key_count);
+	List *keys = bound_column_names(list_concat_copy(binding->keys[0].columns, binding->keys[1].columns));
 	RefreshRecord record;
 	bool is_tracked = refresh_record_find(binding, GetActiveSnapshot(), &record);
 
@@ -123,7 +161,7 @@ list_binding(RowSource *self, const Binding *binding)
 			   (Datum[]){text_to_datum(text_of(binding->name)),
 						 ObjectIdGetDatum(binding->source.oid),
 						 PointerGetDatum(strlist_to_textarray(keys)),
-						 PointerGetDatum(strlist_to_textarray(binding->field_columns)),
+						 PointerGetDatum(strlist_to_textarray(bound_column_names(binding->field_columns))),
 						 BoolGetDatum(is_tracked),
 						 Int64GetDatum(change_record_count(binding, GetActiveSnapshot()))},
 			   (bool[6]){[1] = get_rel_name(binding->source.oid) == NULL});

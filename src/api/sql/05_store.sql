@@ -48,6 +48,7 @@ ALTER TABLE graphq_store.chunks ALTER data SET STORAGE EXTERNAL;
 
 -- Like regclass, but a table that is gone dumps as nothing rather than as a number
 -- that another table may get, and a name that a restore has yet to make is kept.
+-- It can also stand for a column.
 CREATE TYPE graphq_store.table_ref;
 CREATE FUNCTION graphq_store.table_ref_in(cstring) RETURNS graphq_store.table_ref
 	AS 'MODULE_PATHNAME', 'graph_bound_table_in' LANGUAGE c STABLE STRICT PARALLEL SAFE;
@@ -61,11 +62,13 @@ CREATE TYPE graphq_store.table_ref (
 COMMENT ON FUNCTION graphq_store.table_ref_in(cstring) IS 'I/O';
 COMMENT ON FUNCTION graphq_store.table_ref_out(graphq_store.table_ref) IS 'I/O';
 
--- Which table fills a type or relation.
--- A key column that refers to some unique column has its keys looked up in that
--- table: "lookups" has, for each end, the table's name, that column and the key's.
--- "policies" counts the reads that row-level security applied to, for the role that made
--- the binding. It is null in one from version 1.0, until its next refresh.
+-- Which table fills a type or relation. Names are as they were when it was bound.
+-- "key_columns" has the columns of each end in turn. Where those do not spell the key,
+-- it is looked up: "lookups" has, for each end, a table's name, the columns to join on and
+-- those of the key. "widths" counts each end's own columns and those of its looked-up key.
+-- "policies" counts the reads that row-level security applied to, for the role that made it.
+-- "column_refs" follows the key, field and skipped columns, and then each lookup's key and
+-- joined columns. In a row from version 1.0, all from "policies" on may be null.
 CREATE TABLE graphq_store.bindings (
 	graph bigint,
 	id bigint,
@@ -79,6 +82,11 @@ CREATE TABLE graphq_store.bindings (
 	target_lookup graphq_store.table_ref NOT NULL,
 	lookups text[] NOT NULL,
 	policies integer,
+	origin integer,
+	widths integer[],
+	fields text[],
+	skipped_columns text[],
+	column_refs graphq_store.table_ref[],
 	PRIMARY KEY (graph, id)
 );
 

@@ -198,3 +198,8 @@ CREATE FUNCTION graph_keys(type text, VARIADIC keys text[]) RETURNS graph_query
 	AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION graph_keys(text, text[])
 	IS 'the query for the nodes of a type that have these keys';
+
+CREATE FUNCTION graph_key_list(type text, keys anyarray) RETURNS graph_query
+	AS 'MODULE_PATHNAME', 'graph_keys' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION graph_key_list(text, anyarray)
+	IS 'the query for the nodes of a type that have these keys, of any SQL type';

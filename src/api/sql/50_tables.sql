@@ -6,6 +6,27 @@ CREATE FUNCTION graph_from_tables(name text, VARIADIC tables regclass[])
 COMMENT ON FUNCTION graph_from_tables(text, regclass[])
 	IS 'make a graph of some tables, by their keys';
 
+CREATE FUNCTION graph_from_schema(name text, schema text, skip text[] DEFAULT NULL,
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_from_schema(text, text, text[], text)
+	IS 'make a graph of all the tables in a schema';
+
+CREATE FUNCTION graph_add_table(branch text, source regclass, name text DEFAULT NULL,
+		key text[] DEFAULT NULL, ends text[] DEFAULT NULL, columns text[] DEFAULT NULL,
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_add_table(text, regclass, text, text[], text[], text[], text)
+	IS 'declare, bind and load one table or view';
+
+CREATE FUNCTION graph_remap(branch text, message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_remap(text, text)
+	IS 'take up the new columns, names and foreign keys of the bound tables';
+
 CREATE FUNCTION graph_bind(branch text, name text, source regclass, key_columns text[] DEFAULT NULL)
 	RETURNS void
 	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;

@@ -98,7 +98,7 @@ run_start(Step *step, const Traveller *in, Traveller *out)
 	}
 }
 
-/* Checks the test against every type at once, so that what is wrong with it shows before any row.
+/* Checks the test against every type at once, so that any fault shows before the first row.
  */
 static void
 open_filter(Step *step)

@@ -43,7 +43,7 @@ static TableInfo tables[] = {
 	[CATALOG_VIEWS] = {"views", "views_pkey", 9, {F_INT8EQ, F_INT8EQ}},
 	[CATALOG_REFS] = {"refs", "refs_pkey", 5, {F_INT8EQ, F_TEXTEQ, F_INT8EQ}},
 	[CATALOG_CHUNKS] = {"chunks", "chunks_pkey", 4, {F_INT8EQ, F_UUID_EQ, F_INT4EQ}},
-	[CATALOG_BINDINGS] = {"bindings", "bindings_pkey", 12, {F_INT8EQ, F_INT8EQ}, 1},
+	[CATALOG_BINDINGS] = {"bindings", "bindings_pkey", 17, {F_INT8EQ, F_INT8EQ}, 6},
 	[CATALOG_REFRESHES] = {"refreshes", "refreshes_pkey", 5, {F_INT8EQ, F_INT8EQ}},
 	[CATALOG_CHANGES] = {"changes", "changes_pkey", 6, {F_INT8EQ, F_INT8EQ}},
 };

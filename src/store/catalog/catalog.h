@@ -13,7 +13,7 @@
 #include "utils/snapshot.h"
 
 #define STORE_SCHEMA "graphq_store"
-#define CATALOG_MAX_COLUMNS 12
+#define CATALOG_MAX_COLUMNS 17
 
 typedef enum CatalogTable
 {

@@ -1,15 +1,19 @@
 /*
  * table_ref.c
- *		The type graphq_store.table_ref, by which a binding names a table.
+ *		The type graphq_store.table_ref, by which a binding names a table or a column.
  *
  * It holds an OID, so that it follows a rename, and is dumped as a name. pg_dump
  * makes a materialized view after all the data if its query leans on a primary key.
  * So a name that is unknown as it is read is kept, and tried again when it is used.
+ *
+ * A column is held by its number, which a restore does not keep either. It is dumped as
+ * schema.table.column, with a closing .pinned if its type is pinned and is still the same.
  */
 #include "postgres.h"
 
 #include "catalog/namespace.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_type.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/varlena.h"
@@ -22,6 +26,7 @@ typedef struct TableRef
 {
 	int32 header;
 	Oid table;
+	ColumnRef column;
 	char name[FLEXIBLE_ARRAY_MEMBER]; /* empty unless the table is still to be found */
 } TableRef;
 
@@ -51,13 +56,15 @@ table_ref_name(Oid table)
 }
 
 static Datum
-make_ref(Oid table, const char *name)
+make_ref(Oid table, ColumnRef column, const char *name)
 {
 	size_t size = offsetof(TableRef, name) + strlen(name) + 1;
-	TableRef *ref = palloc(size);
+	TableRef *ref = palloc0(size);
 
 	SET_VARSIZE(ref, size);
 	ref->table = table;
+	ref->column.number = column.number;
+	ref->column.pinned_type = column.pinned_type;
 	memcpy(ref->name, name, strlen(name) + 1);
 	return PointerGetDatum(ref);
 }
@@ -65,23 +72,62 @@ make_ref(Oid table, const char *name)
 Datum
 table_ref_parse(const char *name)
 {
-	Oid table = table_ref_find(name);
+	ColumnRef column = {0};
+	List *parts;
+	Oid table;
 
-	return make_ref(table, OidIsValid(table) ? "" : name);
+	if (!SplitIdentifierString(pstrdup(name), '.', &parts) || list_length(parts) <= 2)
+	{
+		table = table_ref_find(name);
+		return make_ref(table, column, OidIsValid(table) ? "" : name);
+	}
+	table = table_ref_find(quote_qualified_identifier(linitial(parts), lsecond(parts)));
+	column.number = Max(get_attnum(table, lthird(parts)), 0);
+	if (list_length(parts) > 3)
+		column.pinned_type = column.number > 0 ? get_atttype(table, column.number) : UNKNOWNOID;
+	return make_ref(table, column, "");
+}
+
+/* NULL if it was dropped */
+const char *
+column_ref_name(Oid table, ColumnRef column)
+{
+	return column.number > 0 && OidIsValid(get_atttype(table, column.number))
+			   ? get_attname(table, column.number, true)
+			   : NULL;
 }
 
 char *
 table_ref_print(Datum ref)
 {
 	const TableRef *stored = (const TableRef *) PG_DETOAST_DATUM(ref);
+	const char *column = column_ref_name(stored->table, stored->column);
 
+	if (column != NULL)
+		return psprintf("%s.%s%s", table_name(stored->table), quote_identifier(column),
+						get_atttype(stored->table, stored->column.number) ==
+								stored->column.pinned_type
+							? ".pinned"
+							: "");
 	return OidIsValid(stored->table) ? table_ref_name(stored->table) : pstrdup(stored->name);
+}
+
+Datum
+column_ref_make(Oid table, ColumnRef column)
+{
+	return make_ref(table, column, "");
+}
+
+ColumnRef
+column_ref_read(Datum ref)
+{
+	return ((const TableRef *) PG_DETOAST_DATUM(ref))->column;
 }
 
 Datum
 table_ref_make(Oid table)
 {
-	return catalog_is_version_1() ? ObjectIdGetDatum(table) : make_ref(table, "");
+	return catalog_is_version_1() ? ObjectIdGetDatum(table) : make_ref(table, (ColumnRef){0}, "");
 }
 
 /*

@@ -5,8 +5,6 @@
 #include "postgres.h"
 
 #include "access/relation.h"
-#include "miscadmin.h"
-#include "utils/acl.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
@@ -18,13 +16,13 @@
 #include "tables/source/sources.h"
 #include "tables/tracking/tracking.h"
 
-static List *
+List *
 branch_bindings(const Commit *commit)
 {
 	return binding_record_list(commit->graph, commit->branch->name, SnapshotSelf);
 }
 
-static Binding *
+Binding *
 find_binding(List *bindings, const char *name)
 {
 	ListCell *cell;
@@ -35,8 +33,8 @@ find_binding(List *bindings, const char *name)
 	return NULL;
 }
 
-static void
-check_source(Relation table)
+void
+table_check_source(Relation table)
 {
 	char kind = table->rd_rel->relkind;
 
@@ -51,13 +49,13 @@ check_source(Relation table)
 				errhint("Load it with graph_insert() or graph_replace()."));
 }
 
-static void
-require_column(Relation table, const char *name)
+AttrNumber
+table_require_column(Relation table, const char *name)
 {
 	Nearest nearest = nearest_to(string_from_server(name));
 
 	if (table_column(table, name) != NULL)
-		return;
+		return table_column(table, name)->attnum;
 	for (int i = 0; i < RelationGetNumberOfAttributes(table); i++)
 		if (!TupleDescAttr(RelationGetDescr(table), i)->attisdropped)
 			nearest_offer(&nearest, string_from_server(column_name(table, (AttrNumber) (i + 1))));
@@ -66,117 +64,104 @@ require_column(Relation table, const char *name)
 			errhint_nearest(&nearest));
 }
 
-/* Whoever refreshes may have more rights, so one binds only what one may read. */
-static void
-require_select(const Binding *binding, int input)
+/* For each field, the column that filled it, or that of its name, or else that in any case */
+static List *
+match_field_columns(Relation table, const Entity *entity, const Binding *old)
 {
-	Relation table = bound_table_open(binding, input);
-	Oid oid = RelationGetRelid(table);
+	Form_pg_attribute *matches = palloc0(entity->field_count * sizeof(Form_pg_attribute));
+	List *columns = NIL;
 	ListCell *cell;
 
-	foreach (cell, bound_columns(binding, input))
-		if (pg_class_aclcheck(oid, GetUserId(), ACL_SELECT) != ACLCHECK_OK &&
-			pg_attribute_aclcheck(oid, table_column(table, lfirst(cell))->attnum, GetUserId(),
-								  ACL_SELECT) != ACLCHECK_OK)
-			aclcheck_error(ACLCHECK_NO_PRIV, get_relkind_objtype(table->rd_rel->relkind),
-						   RelationGetRelationName(table));
-	relation_close(table, NoLock);
-}
-
-/* For each field, the column of its name, or else the one that has it ignoring case */
-static List *
-match_field_columns(Relation table, const Entity *entity)
-{
-	const char **columns = palloc0(entity->field_count * sizeof(char *));
-	List *names = NIL;
-
-	for (int number = 1; number <= RelationGetNumberOfAttributes(table); number++)
+	for (int i = 0; i < RelationGetNumberOfAttributes(table); i++)
 	{
-		const char *name = column_name(table, (AttrNumber) number);
-		int field = entity_match_field(entity, string_from_server(name));
+		Form_pg_attribute column = TupleDescAttr(RelationGetDescr(table), i);
+		const char *name = string_from_server(NameStr(column->attname));
+		int field = entity_match_field(entity, name);
 
-		if (field >= 0 && table_column(table, name) != NULL &&
-			(columns[field] == NULL ||
-			 entity_exact_field(entity, string_from_server(name)) == field))
-			columns[field] = name;
+		if (field >= 0 && !column->attisdropped &&
+			(matches[field] == NULL || entity_exact_field(entity, name) == field))
+			matches[field] = column;
+	}
+	foreach (cell, old != NULL ? old->field_columns : NIL)
+	{
+		int field = entity_exact_field(entity, ((BoundColumn *) lfirst(cell))->field);
+
+		if (field >= 0 && matches[field] == NULL)
+			matches[field] = column_attribute(table, lfirst(cell));
+		if (field >= 0 && matches[field] == NULL)
+			ereport(WARNING,
+					errmsg("no column of %s fills the field \"%s\" of \"%s\", which keeps its old "
+						   "values",
+						   table_name(RelationGetRelid(table)),
+						   for_message(entity->fields[field].name), for_message(entity->name)),
+					errhint("Drop it with graph_drop_field(), or give it its column's name with "
+							"graph_rename_field() and bind again."));
 	}
 	for (int i = 0; i < entity->field_count; i++)
-		if (columns[i] != NULL)
-			names = lappend(names, unconstify(char *, columns[i]));
-	return names;
+	{
+		BoundColumn *column = matches[i] != NULL ? bound_column(table, matches[i]->attnum) : NULL;
+
+		if (column == NULL)
+			continue;
+		column->field = entity->fields[i].name;
+		column->ref.pinned_type = matches[i]->atttypid;
+		columns = lappend(columns, column);
+	}
+	return columns;
 }
 
 /* A branch's bindings are all tracked, or none is. */
-static bool
-is_tracked(List *bindings)
+bool
+bindings_are_tracked(List *bindings)
 {
 	RefreshRecord record;
 
 	return bindings != NIL && refresh_record_find(linitial(bindings), SnapshotSelf, &record);
 }
 
-static void
-remove_binding(const Binding *binding)
+void
+binding_remove(const Binding *binding)
 {
 	tracking_stop(binding);
 	binding_record_delete(binding);
 }
 
-/* The origins of the key at one end of a relation. NIL for a type, and for an end that is not
- * bound. */
-static List *
-end_key_origins(List *bindings, const Entity *entity, int end)
+/* Also checks that the tables can fill the entity. */
+void
+binding_count_policies(Binding *binding, const Entity *entity)
 {
-	if (entity->kind != ENTITY_RELATION)
-		return NIL;
-	return binding_key_origins(
-		find_binding(bindings, (end == 0 ? entity->source : entity->target)->name));
+	BoundSelect select = select_prepare(binding, entity);
+	Sources sources = sources_lock(binding, &select);
+
+	binding->policies = sources_count_policies(&sources);
 }
 
-static List *
-origins_of(Relation table, const char *column)
+/* `old` is the binding whose place it takes, or NULL. */
+void
+binding_install(Binding *binding, const Binding *old, bool is_tracked)
 {
-	return column_origins(RelationGetRelid(table), table_column(table, column)->attnum);
-}
-
-static void
-find_lookup(Relation table, List *key_origins, BoundKey *key)
-{
-	column_find_lookup(origins_of(table, key->column), key_origins, key);
-}
-
-/* Takes the place of the binding that the name has, and is tracked if the branch is. */
-static void
-install_binding(List *bindings, Binding *binding)
-{
-	const Binding *old = find_binding(bindings, binding->name);
-	bool was_tracked = is_tracked(bindings);
-
-	foreach_bound_table (input, binding)
-		require_select(binding, input);
+	/* Whoever refreshes may have more rights, so one binds only what one may read. */
+	bound_tables_require_select(binding);
 	if (old != NULL)
-		remove_binding(old);
+		binding_remove(old);
 	binding_record_insert(binding);
 
 	/* Even an untracked one sheds the triggers that a partial restore may have left for its id. */
-	(was_tracked ? tracking_start : tracking_stop)(binding);
+	(is_tracked ? tracking_start : tracking_stop)(binding);
 }
 
-static bool
-are_same_lookup(const BoundKey *a, const BoundKey *b)
+static const Binding *
+end_binding(List *bindings, const Entity *entity, int end)
 {
-	return a->has_lookup == b->has_lookup &&
-		   (!a->has_lookup ||
-			(a->lookup.oid == b->lookup.oid && strcmp(a->lookup_column, b->lookup_column) == 0 &&
-			 strcmp(a->lookup_key, b->lookup_key) == 0));
+	return entity->kind == ENTITY_RELATION ? find_binding(bindings, entity_end(entity, end)->name)
+										   : NULL;
 }
 
 /* A relation that was bound before one of its types must now follow its foreign keys to that. */
 static void
-follow_type(const Commit *commit, const Binding *relation, const Binding *nodes)
+follow_type(const Commit *commit, const Binding *relation, const Binding *nodes, bool is_tracked)
 {
 	const Entity *entity = schema_exact(commit->view->schema, relation->name);
-	List *key_origins = binding_key_origins(nodes);
 	Binding updated = *relation;
 	bool differs = false;
 	Relation table;
@@ -186,16 +171,18 @@ follow_type(const Commit *commit, const Binding *relation, const Binding *nodes)
 		return;
 	for (int end = 0; end < 2; end++)
 	{
-		if (strcmp((end == 0 ? entity->source : entity->target)->name, nodes->name) != 0 ||
-			table_column(table, updated.keys[end].column) == NULL)
+		List *columns = column_numbers(table, updated.keys[end].columns);
+
+		if (strcmp(entity_end(entity, end)->name, nodes->name) != 0 || list_member_int(columns, 0))
 			continue;
-		find_lookup(table, key_origins, &updated.keys[end]);
+		updated.keys[end] = key_to_type(table, columns, entity_end(entity, end), nodes);
 
 		/* A SQL view may hide where the type's keys come from. Then what was known stands. */
 		if (!updated.keys[end].has_lookup &&
-			!column_leads_to(origins_of(table, updated.keys[end].column), key_origins))
+			!column_leads_to(column_origins(relation->source.oid, (AttrNumber) linitial_int(columns)),
+							 binding_key_origins(nodes)))
 			updated.keys[end] = relation->keys[end];
-		differs |= !are_same_lookup(&updated.keys[end], &relation->keys[end]);
+		differs |= !keys_are_same(&updated.keys[end], &relation->keys[end]);
 
 		/* A new lookup reads the type's table, under the policies that its binder has. */
 		if (updated.keys[end].has_lookup && !relation->keys[end].has_lookup &&
@@ -204,7 +191,57 @@ follow_type(const Commit *commit, const Binding *relation, const Binding *nodes)
 	}
 	relation_close(table, NoLock);
 	if (differs)
-		install_binding(branch_bindings(commit), &updated);
+		binding_install(&updated, relation, is_tracked);
+}
+
+static int
+key_width(const Entity *entity, int end)
+{
+	return Max(entity_end(entity, end)->key.count, 1);
+}
+
+/* A type that knows its key's columns takes those of their names, if the table has them. */
+static List *
+default_key_columns(Relation table, const Entity *entity, const Binding *binding, List *bindings)
+{
+	List *end_keys[2] = {binding_key_origins(end_binding(bindings, entity, 0)),
+						 binding_key_origins(end_binding(bindings, entity, 1))};
+	List *names = NIL;
+
+	for (int i = 0; i < entity->key.count; i++)
+		if (table_column(table, string_to_server(entity->key.columns[i].name)) != NULL)
+			names = lappend(names, unconstify(char *, string_to_server(entity->key.columns[i].name)));
+	if (key_width(entity, 0) + key_width(entity, 1) > 2 ||
+		(names != NIL && list_length(names) == entity->key.count))
+		return names;
+	return choose_key_columns(table, entity, bound_column_names(binding->field_columns), end_keys);
+}
+
+static void
+bind_keys(Binding *binding, Relation table, const Entity *entity, List *names, List *bindings)
+{
+	int needed = key_width(entity, 0) + (binding->key_count == 2 ? key_width(entity, 1) : 0);
+	int next = 0;
+
+	if (list_length(names) != needed)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("%s \"%s\" needs %s", entity_kind_name(entity->kind),
+					   for_message(entity->name),
+					   needed == 1	 ? "one key column"
+					   : needed == 2 ? "two key columns"
+									 : psprintf("%d key columns", needed)),
+				needed == 1 && names != NIL
+					? errhint("graph_add_table() makes a type with a key of several columns.")
+					: 0);
+	for (int end = 0; end < binding->key_count; end++)
+	{
+		List *columns = NIL;
+
+		while (list_length(columns) < key_width(entity, end))
+			columns = lappend_int(columns, table_require_column(table, list_nth(names, next++)));
+		binding->keys[end] =
+			key_to_type(table, columns, entity_end(entity, end), end_binding(bindings, entity, end));
+	}
 }
 
 void
@@ -213,40 +250,47 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 	const Entity *entity = schema_require_stored(commit->view->schema, name);
 	Relation table = table_open_existing(source);
 	List *bindings = branch_bindings(commit);
-	List *end_keys[2] = {end_key_origins(bindings, entity, 0),
-						 end_key_origins(bindings, entity, 1)};
+	const Binding *old = find_binding(bindings, entity->name);
+	bool is_tracked = bindings_are_tracked(bindings);
 	Binding binding = {.graph = commit->graph->id,
 					   .branch = commit->branch->name,
 					   .name = entity->name,
 					   .source = {source, table_name(source)},
-					   .key_count = entity->kind == ENTITY_TYPE ? 1 : 2};
-	BoundSelect select;
-	Sources sources;
+					   .key_count = entity->kind == ENTITY_TYPE ? 1 : 2,
+					   .origin = ORIGIN_BY_HAND,
+					   .follows_columns = true};
 	ListCell *cell;
 
-	check_source(table);
-	binding.field_columns = match_field_columns(table, entity);
+	table_check_source(table);
+	binding.field_columns = match_field_columns(table, entity, old);
 	if (key_columns == NIL)
-		key_columns = choose_key_columns(table, entity, binding.field_columns, end_keys);
-	if (list_length(key_columns) != binding.key_count)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("%s \"%s\" needs %s", entity_kind_name(entity->kind),
-					   for_message(entity->name),
-					   binding.key_count == 1 ? "one key column" : "two key columns"));
-	for (int i = 0; i < binding.key_count; i++)
-	{
-		binding.keys[i].column = list_nth(key_columns, i);
-		require_column(table, binding.keys[i].column);
-		find_lookup(table, end_keys[i], &binding.keys[i]);
-	}
+		key_columns = default_key_columns(table, entity, &binding, bindings);
+	bind_keys(&binding, table, entity, key_columns, bindings);
+	binding.skipped_columns = bound_columns_of(table, unbound_column_numbers(table, &binding));
 	relation_close(table, NoLock);
 
-	select = select_prepare(&binding, entity);
-	sources = sources_lock(&binding, &select);
-	binding.policies = sources_count_policies(&sources);
-	install_binding(bindings, &binding);
+	binding_count_policies(&binding, entity);
+	binding_install(&binding, old, is_tracked);
 	foreach (cell, entity->kind == ENTITY_TYPE ? bindings : NIL)
-		follow_type(commit, lfirst(cell), &binding);
+		follow_type(commit, lfirst(cell), &binding, is_tracked);
+	bindings_warn_of_exposure(commit->graph, list_make1(&binding));
+}
+
+/* A remap must not bring back a foreign key that was unbound. */
+static void
+skip_foreign_key(List *bindings, const Binding *relation)
+{
+	ListCell *cell;
+
+	foreach (cell, bindings)
+	{
+		Binding *type = lfirst(cell);
+
+		if (type->key_count != 1 || type->source.oid != relation->source.oid)
+			continue;
+		type->skipped_columns = lappend(type->skipped_columns, llast(relation->keys[1].columns));
+		binding_record_update(type);
+	}
 }
 
 /* The name need not be in the schema any more. */
@@ -261,7 +305,9 @@ tables_unbind(Commit *commit, const char *name)
 	if (binding == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 				errmsg("no table is bound to \"%s\"", for_message(name)));
-	remove_binding(binding);
+	if (binding->origin == ORIGIN_FOREIGN_KEY)
+		skip_foreign_key(bindings, binding);
+	binding_remove(binding);
 }
 
 /* As a branch is dropped, or for NULL, the whole graph */
@@ -271,7 +317,7 @@ tables_unbind_all(const Graph *graph, const char *branch)
 	ListCell *cell;
 
 	foreach (cell, binding_record_list(graph, branch, SnapshotSelf))
-		remove_binding(lfirst(cell));
+		binding_remove(lfirst(cell));
 }
 
 /* Asking again mends triggers that were dropped or disabled, and leaves sound ones alone. */

@@ -15,6 +15,7 @@
 
 #include "base/types/key.h"
 #include "tables/binding/key_choice.h"
+#include "tables/source/constraints.h"
 #include "tables/source/lineage.h"
 
 typedef struct Candidate
@@ -53,14 +54,8 @@ pg_attribute_noreturn() refuse(const Choice *choice, const char *reason)
 				   table_name(RelationGetRelid(choice->table)), is_type ? "key" : "ends",
 				   for_message(choice->entity->name)),
 			errdetail_internal("%s", reason),
-			errhint(is_type ? "Name one column in key_columns. A view can make one of several."
+			errhint(is_type ? "Name one column in key_columns. For a key of several, use graph_add_table()."
 							: "Name them in key_columns, the source first."));
-}
-
-static const Entity *
-end_type(const Choice *choice, int end)
-{
-	return end == 0 ? choice->entity->source : choice->entity->target;
 }
 
 /* Is a name this word, with one of some endings or with none? */
@@ -87,7 +82,19 @@ fits_end(const Choice *choice, const Candidate *column, int end)
 		return column_leads_to(column->origins, choice->end_keys[end]);
 	foreach (cell, column->references)
 		if (is_word(get_rel_name(((TableColumn *) lfirst(cell))->table),
-					end_type(choice, end)->name, (const char *[]){"s", "es", NULL}))
+					entity_end(choice->entity, end)->name, (const char *[]){"s", "es", NULL}))
+			return true;
+	return false;
+}
+
+static bool
+spells_a_key(const Entity *entity, Form_pg_attribute attribute)
+{
+	DataType type = type_of_key_column(attribute->atttypid, attribute->attcollation);
+
+	for (int end = 0; end < 2; end++)
+		if (entity_end(entity, end)->key.count == 1 &&
+			types_spell_alike(&type, &entity_end(entity, end)->key.columns[0].type))
 			return true;
 	return false;
 }
@@ -109,7 +116,7 @@ list_columns(Choice *choice, List *field_columns)
 		column = palloc0(sizeof(Candidate));
 		column->number = attribute->attnum;
 		column->name = column_name(choice->table, column->number);
-		column->can_be_key = key_type_is_supported(attribute->atttypid);
+		column->can_be_key = key_type_is_supported(attribute->atttypid) || spells_a_key(choice->entity, attribute);
 		column->is_in_primary_key = list_member_int(primary_key, column->number);
 		foreach (cell, field_columns)
 			column->fills_field |= strcmp(lfirst(cell), column->name) == 0;
@@ -148,9 +155,9 @@ shortest_key_with(const Candidate *column)
 	ListCell *cell;
 
 	foreach (cell, table_unique_keys(table))
-		if (bms_is_member(origin->number, lfirst(cell)) &&
-			(shortest == 0 || bms_num_members(lfirst(cell)) < shortest))
-			shortest = bms_num_members(lfirst(cell));
+		if (list_member_int(lfirst(cell), origin->number) &&
+			(shortest == 0 || list_length(lfirst(cell)) < shortest))
+			shortest = list_length(lfirst(cell));
 	relation_close(table, NoLock);
 	return shortest;
 }
@@ -250,7 +257,7 @@ choose_key(const Choice *choice)
 
 	if (choice->primary_key_length == 1)
 		return primary_key_columns(choice);
-	if (table_is_unique_on(choice->table, bms_make_singleton(first->number)))
+	if (table_is_unique_on(choice->table, list_make1_int(first->number)))
 		return list_make1(unconstify(Candidate *, first));
 	if (choice->primary_key_length > 1)
 		refuse(choice, "Its primary key has several columns.");
@@ -336,8 +343,8 @@ take_in_order(const Choice *choice, List *columns)
 		const Candidate *column = list_nth(columns, end);
 
 		if (is_named_after(column, end == 0 ? "target" : "source") ||
-			(is_named_after(column, end_type(choice, !end)->name) &&
-			 !is_named_after(column, end_type(choice, end)->name)))
+			(is_named_after(column, entity_end(choice->entity, !end)->name) &&
+			 !is_named_after(column, entity_end(choice->entity, end)->name)))
 			refuse(choice,
 				   psprintf("Column \"%s\" is named after the %s, but comes %s.", column->name,
 							end == 0 ? "target" : "source", end == 0 ? "first" : "second"));

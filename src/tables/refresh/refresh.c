@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "access/relation.h"
 #include "access/xact.h"
 #include "storage/sinval.h"
 #include "utils/guc.h"
@@ -14,6 +15,8 @@
 #include "utils/snapmgr.h"
 
 #include "store/view/diff.h"
+#include "tables/refresh/follow.h"
+#include "tables/refresh/quiet.h"
 #include "tables/refresh/refresh.h"
 #include "tables/refresh/reload.h"
 #include "tables/source/sources.h"
@@ -43,7 +46,8 @@ was_edited(const Task *task)
 	bool differs;
 
 	if (task->last.view == commit->base->number)
-		return false;
+		return commit->view != commit->base &&
+ !entities_are_alike(schema_exact(commit->base->schema, entity->name), entity);
 	record = view_record_find(commit->graph, task->last.view);
 	if (record == NULL)
 		return true;
@@ -90,17 +94,70 @@ check_row_security(Task *task)
 			errhint("Refresh as the role that bound it, or bind it again as this one."));
 }
 
-static Task *
-prepare_task(ReloadGroup *group, Binding *binding)
+/* A binding follows its table as a view does, which is seldom what a swap of tables means. */
+static void
+warn_of_swap(const Binding *binding, List **warned)
 {
-	const Entity *entity = schema_exact(group->commit->view->schema, binding->name);
-	Task *task = palloc0(sizeof(Task));
+	if (!OidIsValid(bound_table_successor(&binding->source)) ||
+		list_member_oid(*warned, binding->source.oid))
+		return;
+	*warned = lappend_oid(*warned, binding->source.oid);
+	ereport(WARNING,
+			errmsg("\"%s\" is still filled from the table that was renamed to %s, and not from "
+				   "the one that is now called %s",
+				   for_message(binding->name), table_name(binding->source.oid),
+				   binding->source.name),
+			errhint("Call graph_remap() to move to the new table, or graph_bind() to keep the old "
+					"one."));
+}
+
+/* Brings the schema into line with the tables. It locks them all. */
+static void
+follow_tables(Commit *commit, List *bindings)
+{
+	List *warned = NIL;
+	ListCell *cell;
+
+	foreach (cell, bindings)
+	{
+		Binding *binding = lfirst(cell);
+		bool has_changed = false;
+		Relation table;
+
+		(void) tables_require_entity(commit, binding);
+		bound_tables_lock(binding);
+		table = table_open_if_exists(binding->source.oid);
+		if (table != NULL)
+			has_changed = follow_fields(commit, binding, table);
+		has_changed |= follow_numbers(binding);
+		assume(table != NULL);
+		follow_key(commit, binding, table);
+		relation_close(table, NoLock);
+		if (has_changed)
+			binding_record_update(binding);
+		warn_of_swap(binding, &warned);
+	}
+}
+
+const Entity *
+tables_require_entity(const Commit *commit, const Binding *binding)
+{
+	const Entity *entity = schema_exact(commit->view->schema, binding->name);
 
 	if (entity == NULL || entity->kind != (binding->key_count == 1 ? ENTITY_TYPE : ENTITY_RELATION))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 				errmsg("table %s is bound to \"%s\", which the branch no longer has",
 					   binding->source.name, for_message(binding->name)),
 				errhint("Call graph_unbind()."));
+	return entity;
+}
+
+static Task *
+prepare_task(ReloadGroup *group, Binding *binding)
+{
+	const Entity *entity = tables_require_entity(group->commit, binding);
+	Task *task = palloc0(sizeof(Task));
+
 	task->reload = (Reload){group, binding, entity, select_prepare(binding, entity)};
 	task->sources = sources_lock(binding, &task->reload.select);
 	complete_binding(binding, &task->sources);
@@ -236,16 +293,43 @@ tables_require_bindings(const Commit *commit)
 	return bindings;
 }
 
+/* Could the next refresh go by the logs alone, with nothing to warn of? */
+static void
+remember_if_proved(const Commit *commit, List *tasks, int64 view)
+{
+	List *tables = NIL;
+	ListCell *cell;
+
+	foreach (cell, tasks)
+	{
+		const Task *task = lfirst(cell);
+		const Binding *binding = task->reload.binding;
+
+		if (task->fingerprint.hash == NO_FINGERPRINT || !task->forbids_policies ||
+			OidIsValid(bound_table_successor(&binding->source)))
+			return;
+		tables = list_concat(tables, task->sources.tables);
+	}
+	quiet_remember(commit, view, tables);
+}
+
 /* Finishes the commit, whose branch is locked. */
 char *
 tables_refresh(Commit *commit, const char *message)
 {
 	ReloadGroup group = {commit};
+	List *bindings;
 	ListCell *cell;
 	char *ref;
 
+	if (quiet_since_last_refresh(commit))
+		return commit_finish(commit, message);
+
 	/* Every table is locked before the snapshot is taken. */
-	foreach (cell, tables_require_bindings(commit))
+	commit->trusts_spellings = true;
+	bindings = tables_require_bindings(commit);
+	follow_tables(commit, bindings);
+	foreach (cell, bindings)
 		group.reloads = lappend(group.reloads, prepare_task(&group, lfirst(cell)));
 
 	/* Called in the middle of a statement, it sees both the rows so far and their log. */
@@ -258,5 +342,6 @@ tables_refresh(Commit *commit, const char *message)
 	ref = commit_finish(commit, message);
 	foreach (cell, group.reloads)
 		record_task(lfirst(cell), ref_parse(ref).number);
+	remember_if_proved(commit, group.reloads, ref_parse(ref).number);
 	return ref;
 }

@@ -1,37 +1,69 @@
 /*
  * columns.c
- *		What PostgreSQL's catalogs say about a table's columns and keys.
+ *		What PostgreSQL's catalogs say about a table's columns.
  */
 #include "postgres.h"
 
-#include "access/genam.h"
 #include "access/relation.h"
-#include "access/sysattr.h"
-#include "catalog/pg_constraint.h"
-#include "catalog/pg_type.h"
-#include "utils/builtins.h"
-#include "utils/lsyscache.h"
+#include "catalog/objectaddress.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "utils/acl.h"
 
 #include "tables/source/columns.h"
 
-const BoundTable *
-bound_table(const Binding *binding, int input)
+BoundColumn *
+bound_column(Relation table, AttrNumber number)
 {
-	return input == SOURCE_TABLE ? &binding->source : &binding->keys[input].lookup;
+	BoundColumn *column = palloc0(sizeof(BoundColumn));
+
+	column->name = column->bound_name = column_name(table, number);
+	column->ref.number = number;
+	return column;
 }
 
-/* The names of the columns that a binding reads in one of its tables, the keys first */
 List *
-bound_columns(const Binding *binding, int input)
+bound_columns_of(Relation table, List *numbers)
 {
-	List *names = NIL;
+	List *columns = NIL;
+	ListCell *cell;
 
-	if (input != SOURCE_TABLE)
-		return list_make2(unconstify(char *, binding->keys[input].lookup_key),
-						  unconstify(char *, binding->keys[input].lookup_column));
-	for (int i = 0; i < binding->key_count; i++)
-		names = lappend(names, unconstify(char *, binding->keys[i].column));
-	return list_concat(names, binding->field_columns);
+	foreach (cell, numbers)
+		columns = lappend(columns, bound_column(table, (AttrNumber) lfirst_int(cell)));
+	return columns;
+}
+
+/* NULL if it is gone */
+Form_pg_attribute
+column_attribute(Relation table, const BoundColumn *column)
+{
+	return table_column(table, column->name);
+}
+
+/* With 0 for one that is gone */
+List *
+column_numbers(Relation table, List *columns)
+{
+	List *numbers = NIL;
+	ListCell *cell;
+
+	foreach (cell, columns)
+	{
+		Form_pg_attribute attribute = column_attribute(table, lfirst(cell));
+
+		numbers = lappend_int(numbers, attribute != NULL ? attribute->attnum : 0);
+	}
+	return numbers;
+}
+
+/* Until they are locked, a column that is being renamed could pass for a dropped one. */
+void
+bound_tables_lock(Binding *binding)
+{
+	foreach_bound_table (input, binding)
+		if (OidIsValid(bound_table(binding, input)->oid))
+			LockRelationOid(bound_table(binding, input)->oid, AccessShareLock);
+	binding_find_columns(binding);
 }
 
 /* Locks it until the transaction ends, and checks that it still has the columns. */
@@ -48,12 +80,12 @@ bound_table_open(const Binding *binding, int input)
 					   for_message(binding->name)),
 				errhint("Bind another with graph_bind(), or call graph_unbind()."));
 	foreach (cell, bound_columns(binding, input))
-		if (table_column(table, lfirst(cell)) == NULL)
+		if (column_attribute(table, lfirst(cell)) == NULL)
 			ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
 					errmsg("table %s, which is bound to \"%s\", has no column \"%s\"",
 						   table_name(bound->oid), for_message(binding->name),
-						   (char *) lfirst(cell)),
-					errhint("Bind it again with graph_bind(), or call graph_unbind()."));
+						   ((const BoundColumn *) lfirst(cell))->bound_name),
+ errhint("Call graph_remap(), bind it again with graph_bind(), or call graph_unbind()."));
 	return table;
 }
 
@@ -96,86 +128,6 @@ table_column(Relation table, const char *name)
 	return NULL;
 }
 
-/* The numbers of its columns, in the table's order */
-List *
-table_primary_key(Relation table)
-{
-	Oid constraint;
-	Bitmapset *columns = get_primary_key_attnos(RelationGetRelid(table), true, &constraint);
-	List *numbers = NIL;
-
-	for (int i = -1; (i = bms_next_member(columns, i)) >= 0;)
-		numbers = lappend_int(numbers, i + FirstLowInvalidHeapAttributeNumber);
-	return numbers;
-}
-
-static int
-compare_foreign_keys(const ListCell *left, const ListCell *right)
-{
-	const ForeignKey *a = lfirst(left);
-	const ForeignKey *b = lfirst(right);
-
-	return a->column != b->column ? a->column - b->column
-								  : (a->table > b->table) - (a->table < b->table);
-}
-
-/* In the order of their columns. One to a partitioned table is there for each partition too. */
-List *
-table_foreign_keys(Relation table)
-{
-	List *keys = NIL;
-	ListCell *cell;
-
-	foreach (cell, RelationGetFKeyList(table))
-	{
-		const ForeignKeyCacheInfo *info = lfirst(cell);
-		ForeignKey *key = palloc(sizeof(ForeignKey));
-
-		*key = (ForeignKey){info->conkey[0], info->confrelid, info->confkey[0]};
-		if (info->nkeys == 1)
-			keys = lappend(keys, key);
-	}
-	list_sort(keys, compare_foreign_keys);
-	return keys;
-}
-
-/* A Bitmapset of columns for each unique index of all the rows. An expression is column 0. */
-List *
-table_unique_keys(Relation table)
-{
-	List *keys = NIL;
-	ListCell *cell;
-
-	foreach (cell, RelationGetIndexList(table))
-	{
-		Relation index = index_open(lfirst_oid(cell), AccessShareLock);
-		Bitmapset *columns = NULL;
-
-		for (int i = 0; i < index->rd_index->indnkeyatts; i++)
-			columns = bms_add_member(columns, index->rd_index->indkey.values[i]);
-		if (index->rd_index->indisunique && index->rd_index->indisvalid &&
-			RelationGetIndexPredicate(index) == NIL)
-			keys = lappend(keys, columns);
-		index_close(index, AccessShareLock);
-	}
-	return keys;
-}
-
-/* Can no two rows agree in all these columns? */
-bool
-table_is_unique_on(Relation table, const Bitmapset *columns)
-{
-	ListCell *cell;
-
-	/* An index does not cover the rows of a table's children. */
-	if (table->rd_rel->relhassubclass && table->rd_rel->relkind != RELKIND_PARTITIONED_TABLE)
-		return false;
-	foreach (cell, table_unique_keys(table))
-		if (bms_is_subset(lfirst(cell), columns))
-			return true;
-	return false;
-}
-
 /* Views and foreign tables can change with no statement against them. */
 bool
 table_can_be_tracked(Relation table)
@@ -184,12 +136,81 @@ table_can_be_tracked(Relation table)
 		   table->rd_rel->relkind == RELKIND_PARTITIONED_TABLE;
 }
 
-/* The type of field that a column becomes, or 0 */
-FieldType
-column_field_type(Oid type)
+/* As its SELECT would */
+void
+bound_tables_require_select(const Binding *binding)
 {
-	type = getBaseType(type);
-	if (type == VARCHAROID || type == BPCHAROID || type == NAMEOID || type_is_enum(type))
-		return FIELD_TEXT;
-	return type == JSONOID ? FIELD_JSONB : field_type_of(type);
+	ListCell *cell;
+
+	foreach_bound_table (input, binding)
+	{
+		Relation table = bound_table_open(binding, input);
+		Oid oid = RelationGetRelid(table);
+		bool has_all = pg_class_aclcheck(oid, GetUserId(), ACL_SELECT) == ACLCHECK_OK;
+
+		foreach (cell, has_all ? NIL : column_numbers(table, bound_columns(binding, input)))
+			if (pg_attribute_aclcheck(oid, (AttrNumber) lfirst_int(cell), GetUserId(),
+									  ACL_SELECT) != ACLCHECK_OK)
+				aclcheck_error(ACLCHECK_NO_PRIV, get_relkind_objtype(table->rd_rel->relkind),
+							   RelationGetRelationName(table));
+		relation_close(table, NoLock);
+	}
+}
+
+List *
+table_column_numbers(Relation table)
+{
+	List *numbers = NIL;
+
+	for (int i = 0; i < RelationGetNumberOfAttributes(table); i++)
+		if (!TupleDescAttr(RelationGetDescr(table), i)->attisdropped)
+			numbers = lappend_int(numbers, i + 1);
+	return numbers;
+}
+
+/* Those of its source that it does not read */
+List *
+unbound_column_numbers(Relation table, const Binding *binding)
+{
+	return list_difference_int(table_column_numbers(table),
+							   column_numbers(table, bound_columns(binding, SOURCE_TABLE)));
+}
+
+/* That of a key made of these columns, which are there */
+KeyType
+columns_key_type(Relation table, List *columns)
+{
+	KeyType key = {0, palloc(list_length(columns) * sizeof(KeyColumn))};
+	ListCell *cell;
+
+	foreach (cell, columns)
+	{
+		const BoundColumn *column = lfirst(cell);
+		Form_pg_attribute attribute = column_attribute(table, column);
+
+		assume(attribute != NULL);
+		key.columns[key.count++] =
+			(KeyColumn){string_from_server(column->name),
+						type_of_key_column(attribute->atttypid, attribute->attcollation)};
+	}
+	return key;
+}
+
+static bool
+is_exact_number(const DataType *type)
+{
+	return type->kind == DATA_PLAIN && field_types[type->base].family == FAMILY_NUMBER &&
+		   field_types[type->base].form != FORM_FLOAT;
+}
+
+/* Is a value of a column spelled as it would be in a key's column of another type? */
+bool
+types_spell_alike(const DataType *column, const DataType *key)
+{
+	if (key->kind == DATA_COLLATED || key->kind == DATA_CITEXT)
+		return column->kind == DATA_COLLATED || column->kind == DATA_CITEXT ||
+			   column->kind == DATA_PADDED;
+	if (is_exact_number(key))
+		return is_exact_number(column);
+	return column->kind == key->kind && column->base == key->base;
 }

@@ -1,6 +1,6 @@
 /*
  * columns.h
- *		What PostgreSQL's catalogs say about a table's columns and keys.
+ *		What PostgreSQL's catalogs say about a table's columns.
  *
  * Names here are in the database's encoding.
  */
@@ -9,38 +9,26 @@
 
 #include "utils/rel.h"
 
+#include "base/types/key.h"
 #include "store/catalog/bindings.h"
-#include "store/catalog/table_ref.h"
 
-/* One of a single column */
-typedef struct ForeignKey
-{
-	AttrNumber column;
-	Oid table;
-	AttrNumber referenced;
-} ForeignKey;
-
-/* A binding reads its source, and a table for each key that is looked up. */
-#define SOURCE_TABLE (-1)
-/* NOLINTBEGIN(bugprone-macro-parentheses): it declares `input` */
-#define foreach_bound_table(input, binding)                                                        \
-	for (int input = SOURCE_TABLE; (input) < (binding)->key_count; (input)++)                      \
-		if ((input) == SOURCE_TABLE || (binding)->keys[input].has_lookup)
-/* NOLINTEND(bugprone-macro-parentheses) */
-
-extern const BoundTable *bound_table(const Binding *binding, int input);
-extern List *bound_columns(const Binding *binding, int input);
+extern BoundColumn *bound_column(Relation table, AttrNumber number);
+extern List *bound_columns_of(Relation table, List *numbers);
+extern List *column_numbers(Relation table, List *columns);
+extern Form_pg_attribute column_attribute(Relation table, const BoundColumn *column);
+extern List *unbound_column_numbers(Relation table, const Binding *binding);
+extern void bound_tables_require_select(const Binding *binding);
+extern void bound_tables_lock(Binding *binding);
 extern Relation bound_table_open(const Binding *binding, int input);
 
 extern Relation table_open_if_exists(Oid table);
 extern Relation table_open_existing(Oid table);
 extern const char *column_name(Relation table, AttrNumber column);
 extern Form_pg_attribute table_column(Relation table, const char *name);
-extern List *table_primary_key(Relation table);
-extern List *table_foreign_keys(Relation table);
-extern List *table_unique_keys(Relation table);
-extern bool table_is_unique_on(Relation table, const Bitmapset *columns);
 extern bool table_can_be_tracked(Relation table);
-extern FieldType column_field_type(Oid type);
+extern List *table_column_numbers(Relation table);
+
+extern KeyType columns_key_type(Relation table, List *columns);
+extern bool types_spell_alike(const DataType *column, const DataType *key);
 
 #endif

@@ -10,7 +10,6 @@
 #include "access/relation.h"
 #include "parser/parsetree.h"
 #include "rewrite/prs2lock.h"
-#include "utils/lsyscache.h"
 
 #include "tables/source/lineage.h"
 
@@ -108,7 +107,7 @@ column_references(List *origins, bool with_parts)
 	return references;
 }
 
-/* Those of a type's key. NIL for no binding, and for one whose table or key column is gone. */
+/* Those of a type's key. NIL for no binding, a key of several columns, and one that is gone. */
 List *
 binding_key_origins(const Binding *nodes)
 {
@@ -118,7 +117,7 @@ binding_key_origins(const Binding *nodes)
 
 	if (table == NULL)
 		return NIL;
-	column = table_column(table, nodes->keys[0].column);
+	column = list_length(nodes->keys[0].columns) == 1 ? column_attribute(table, linitial(nodes->keys[0].columns)) : NULL;
 	origins = column != NULL ? column_origins(nodes->source.oid, column->attnum) : NIL;
 	relation_close(table, NoLock);
 	return origins;
@@ -126,33 +125,26 @@ binding_key_origins(const Binding *nodes)
 
 /*
  * A column may refer to the table of a type by some other column than the key.
- * Sets where its keys are then found, or that they need no looking up.
+ * Returns false if it does not, and otherwise those two columns.
  */
-void
-column_find_lookup(List *origins, List *key_origins, BoundKey *key)
+bool
+column_refers_beside(List *origins, List *key_origins, TableColumn *unique, TableColumn *key)
 {
 	List *references = column_references(origins, false);
 	ListCell *reference_cell;
 	ListCell *key_cell;
 
-	*key = (BoundKey){key->column};
 	if (columns_overlap(origins, key_origins) || columns_overlap(references, key_origins))
-		return;
+		return false;
 	foreach (reference_cell, references)
 		foreach (key_cell, key_origins)
 		{
-			const TableColumn *unique = lfirst(reference_cell);
-			const TableColumn *node_key = lfirst(key_cell);
-
-			if (unique->table != node_key->table)
-				continue;
-			*key = (BoundKey){key->column,
-							  true,
-							  {unique->table, table_name(unique->table)},
-							  get_attname(unique->table, unique->number, false),
-							  get_attname(unique->table, node_key->number, false)};
-			return;
+			*unique = *(TableColumn *) lfirst(reference_cell);
+			*key = *(TableColumn *) lfirst(key_cell);
+			if (unique->table == key->table)
+				return true;
 		}
+	return false;
 }
 
 /* Does a column name a type's nodes: as their key, by a chain of foreign keys, or by a lookup? */
@@ -160,10 +152,10 @@ bool
 column_leads_to(List *origins, List *key_origins)
 {
 	List *reached = list_copy(origins);
-	BoundKey key = {0};
+	TableColumn unique;
+	TableColumn key;
 
 	for (int i = 0; i < list_length(reached); i++)
 		reached = add_references(reached, list_nth(reached, i), true);
-	column_find_lookup(origins, key_origins, &key);
-	return key.has_lookup || columns_overlap(reached, key_origins);
+	return column_refers_beside(origins, key_origins, &unique, &key) || columns_overlap(reached, key_origins);
 }

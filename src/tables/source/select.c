@@ -3,23 +3,33 @@
  *		The SELECT that reads a binding's rows: all of them, or those with some keys.
  *
  * Every name is quoted and every operator qualified, so search_path has no say.
+ * Rows with a null key are selected too, so that they can be counted.
  */
 #include "postgres.h"
 
 #include "access/relation.h"
 #include "catalog/pg_type.h"
-#include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
 #include "utils/typcache.h"
 
-#include "base/types/key.h"
+#include "base/types/conversion.h"
+#include "tables/source/constraints.h"
 #include "tables/source/select.h"
 
-#define EQUALS "OPERATOR(pg_catalog.=)"
-#define BYTEWISE " COLLATE pg_catalog.\"C\""
-#define BYTEWISE_TEXT "pg_catalog.text" BYTEWISE
+#define AS_BYTES "::pg_catalog.text COLLATE pg_catalog.\"C\""
+
+/* A SELECT that is being put together */
+typedef struct Clauses
+{
+	const Binding *binding;
+	const Entity *entity;
+	Relation source;
+	StringInfo columns;
+	StringInfo from;
+	StringInfo order;
+} Clauses;
 
 static void
 report_unfit(const Binding *binding, Relation table, Form_pg_attribute column, const char *purpose)
@@ -31,62 +41,137 @@ report_unfit(const Binding *binding, Relation table, Form_pg_attribute column, c
 }
 
 static char *
-reference(const char *alias, Form_pg_attribute column)
+reference(const char *alias, const BoundColumn *column)
 {
-	return psprintf("%s.%s", alias, quote_identifier(NameStr(column->attname)));
+	return psprintf("%s.%s", alias, quote_identifier(column->name));
+}
+
+static Oid
+equality_of(Oid type)
+{
+	return lookup_type_cache(type, TYPECACHE_EQ_OPR)->eq_opr;
+}
+
+/* Compares as the foreign key's own check does. */
+static void
+join_lookup(const Clauses *clauses, const BoundKey *key, Relation table, const char *alias)
+{
+	StringInfo from = clauses->from;
+
+	appendStringInfo(from, " LEFT JOIN %s AS %s", table_name(RelationGetRelid(table)), alias);
+	for (int i = 0; i < list_length(key->columns); i++)
+	{
+		Form_pg_attribute unique = column_attribute(table, list_nth(key->lookup_columns, i));
+		Form_pg_attribute referring = column_attribute(clauses->source, list_nth(key->columns, i));
+
+		if (!OidIsValid(equality_of(unique->atttypid)))
+			report_unfit(clauses->binding, table, unique, "a key");
+		appendStringInfoString(from, i > 0 ? " AND " : " ON ");
+		generate_operator_clause(from, reference(alias, list_nth(key->lookup_columns, i)),
+								 unique->atttypid, equality_of(unique->atttypid),
+								 reference("t", list_nth(key->columns, i)), referring->atttypid);
+		if (OidIsValid(unique->attcollation) && unique->attcollation != referring->attcollation)
+			appendStringInfo(from, " COLLATE %s", generate_collation_name(unique->attcollation));
+	}
+}
+
+/* A null in any column makes the whole key null. */
+static void
+append_key(StringInfo out, List *expressions)
+{
+	StringInfo list = makeStringInfo();
+	ListCell *cell;
+
+	foreach (cell, expressions)
+		appendStringInfo(list, "%s%s", list->len > 0 ? ", " : "", (char *) lfirst(cell));
+	if (list_length(expressions) == 1)
+		appendStringInfoString(out, list->data);
+	else
+		appendStringInfo(out, "CASE WHEN NOT pg_catalog.num_nulls(%s)::pg_catalog.bool THEN ROW(%s) END", list->data, list->data);
 }
 
 static void
-add_key(BoundSelect *select, const Binding *binding, Relation source, int end, StringInfo from)
+add_key(BoundSelect *select, const Clauses *clauses, int end)
 {
+	const Binding *binding = clauses->binding;
 	const BoundKey *key = &binding->keys[end];
-	Relation table = key->has_lookup ? bound_table_open(binding, end) : source;
+	const KeyType *wanted = &entity_end(clauses->entity, end)->key;
+	Relation table = key->has_lookup ? bound_table_open(binding, end) : clauses->source;
 	const char *alias = key->has_lookup ? psprintf("lookup%d", end) : "t";
-	Form_pg_attribute column = table_column(table, key->has_lookup ? key->lookup_key : key->column);
+	List *columns = key->has_lookup ? key->lookup_key : key->columns;
+	SelectedKey *selected = &select->keys[end];
 
-	if (!key_type_is_supported(column->atttypid))
-		report_unfit(binding, table, column, "a key");
-	select->keys[end] = reference(alias, column);
-	select->key_types[end] = getBaseType(column->atttypid);
+	if (list_length(columns) != Max(wanted->count, 1))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("the binding of \"%s\" does not fit the key that type \"%s\" now has",
+					   for_message(binding->name),
+					   for_message(entity_end(clauses->entity, end)->name)),
+				errhint("Call graph_remap(), or bind it again with graph_bind()."));
+	selected->type = columns_key_type(table, columns);
+	for (int i = 0; i < list_length(columns); i++)
+	{
+		Form_pg_attribute column = column_attribute(table, list_nth(columns, i));
+		const DataType *type = &selected->type.columns[i].type;
+		char *expression = reference(alias, list_nth(columns, i));
+		bool is_spelled_freely =
+			OidIsValid(column->attcollation) || type_has_many_spellings(type);
+
+		if (wanted->count == 0 ? !key_type_is_supported(column->atttypid)
+							   : !OidIsValid(equality_of(column->atttypid)))
+			report_unfit(binding, table, column, "a key");
+		selected->expressions = lappend(selected->expressions, expression);
+		selected->sql_types = lappend_oid(selected->sql_types, getBaseType(column->atttypid));
+		appendStringInfo(clauses->order, "%s%s%s", clauses->order->len > 0 ? ", " : " ORDER BY ",
+						 expression, is_spelled_freely ? AS_BYTES : "");
+
+		/* How money is read depends on the locale. */
+		select->can_pick &= type->kind != DATA_MONEY &&
+							(wanted->count == 0 || types_spell_alike(type, &wanted->columns[i].type));
+	}
+	appendStringInfoString(clauses->columns, end > 0 ? ", " : "");
+	append_key(clauses->columns, selected->expressions);
 	if (key->has_lookup)
 	{
-		Form_pg_attribute unique = table_column(table, key->lookup_column);
-		Form_pg_attribute referring = table_column(source, key->column);
-		Oid equality = lookup_type_cache(unique->atttypid, TYPECACHE_EQ_OPR)->eq_opr;
-
-		if (!OidIsValid(equality))
-			report_unfit(binding, table, unique, "a key");
-		appendStringInfo(from, " JOIN %s AS %s ON ", table_name(RelationGetRelid(table)), alias);
-		generate_operator_clause(from, reference(alias, unique), unique->atttypid, equality,
-								 reference("t", referring), referring->atttypid);
-
-		/* As in the foreign key's own check. The two columns' collations may conflict. */
-		if (OidIsValid(unique->attcollation) && unique->attcollation != referring->attcollation)
-			appendStringInfo(from, " COLLATE %s", generate_collation_name(unique->attcollation));
+		join_lookup(clauses, key, table, alias);
 		relation_close(table, NoLock);
 	}
 }
 
-static void
-add_field(const Binding *binding, const Entity *entity, Relation source, const char *name,
-		  StringInfo columns, StringInfo order)
+/* Returns the field's position. */
+static int
+add_field(const Clauses *clauses, const BoundColumn *bound)
 {
-	Form_pg_attribute column = table_column(source, name);
-	const Field *field = &entity->fields[entity_require_field(entity, string_from_server(name))];
+	Form_pg_attribute column = column_attribute(clauses->source, bound);
+	int position = entity_require_field(clauses->entity, bound->field);
+	const DataType *type = &clauses->entity->fields[position].declared;
+	const char *expression = reference("t", bound);
 	Oid from = getBaseType(column->atttypid);
-	Oid to = field_types[field->type].oid;
-	bool is_text = from == TEXTOID || from == VARCHAROID || to == TEXTOID;
+	Oid to = field_types[type->base].oid;
+	bool is_text = from == TEXTOID || from == VARCHAROID || to == TEXTOID || !type_is_plain(type);
 
-	if (!is_text && !can_coerce_type(1, &from, &to, COERCION_ASSIGNMENT))
-		report_unfit(binding, source, column,
-					 psprintf("a field of type %s", field_types[field->type].name));
-	appendStringInfo(columns, ", %s", reference("t", column));
-	appendStringInfo(order, ", r.%s::%s", quote_identifier(name),
-					 is_text ? BYTEWISE_TEXT : format_type_be_qualified(to));
+	if (from != to && conversion_prepare(from, type) == NULL)
+		report_unfit(clauses->binding, clauses->source, column,
+					 psprintf("a field of type %s", for_message(type_to_string(type))));
+	appendStringInfo(clauses->columns, ", %s", expression);
+	if (!is_text)
+		appendStringInfo(clauses->order, ", %s::%s", expression, format_type_be_qualified(to));
 
 	/* 1.0 and 1.00 are equal, and which is kept must not depend on the order of the rows. */
-	if (!is_text && (to == NUMERICOID || to == JSONBOID || to == FLOAT4OID || to == FLOAT8OID))
-		appendStringInfo(order, ", r.%s::" BYTEWISE_TEXT, quote_identifier(name));
+	if (is_text || to == NUMERICOID || to == JSONBOID || to == FLOAT4OID || to == FLOAT8OID)
+		appendStringInfo(clauses->order, ", %s" AS_BYTES, expression);
+	return position;
+}
+
+/* Where each row is a node and its foreign key an edge, a null there loses nothing. */
+static bool
+expects_nulls(const Clauses *clauses)
+{
+	const Binding *binding = clauses->binding;
+
+	return binding->origin == ORIGIN_FOREIGN_KEY ||
+		   (binding->origin != ORIGIN_TABLE && binding->key_count == 2 &&
+			table_is_unique_on(clauses->source,
+							   column_numbers(clauses->source, binding->keys[0].columns)));
 }
 
 /* Checks that the tables can still fill the entity, and locks them. */
@@ -94,107 +179,105 @@ BoundSelect
 select_prepare(const Binding *binding, const Entity *entity)
 {
 	Relation source = bound_table_open(binding, SOURCE_TABLE);
-	BoundSelect select = {binding->key_count};
-	StringInfo columns = makeStringInfo();
-	StringInfo from = makeStringInfo();
-	StringInfo order = makeStringInfo();
-	Bitmapset *key_numbers = NULL;
+	Clauses clauses = {binding, entity, source, makeStringInfo(), makeStringInfo(), makeStringInfo()};
+	BoundSelect select = {binding->key_count, .can_pick = true,
+						  .has_fields = binding->field_columns != NIL,
+						  .fields = palloc(list_length(binding->field_columns) * sizeof(int))};
+	List *key_columns = list_concat_copy(binding->keys[0].columns, binding->keys[1].columns);
 	ListCell *cell;
 
-	appendStringInfo(from, "%s AS t", table_name(binding->source.oid));
+	appendStringInfo(clauses.from, "%s AS t", table_name(binding->source.oid));
 	for (int end = 0; end < binding->key_count; end++)
-	{
-		add_key(&select, binding, source, end, from);
-		key_numbers =
-			bms_add_member(key_numbers, table_column(source, binding->keys[end].column)->attnum);
-
-		/* No field can have this name. Keys are equal by their bytes, whatever their collation. */
-		appendStringInfo(columns, "%s%s%s AS %s", end > 0 ? ", " : "", select.keys[end],
-						 type_is_collatable(select.key_types[end]) ? BYTEWISE : "", KEY_FIELD);
-	}
-	for (int end = 0; end < binding->key_count; end++)
-		appendStringInfo(from, " %s %s IS NOT NULL", end > 0 ? "AND" : "WHERE", select.keys[end]);
+		add_key(&select, &clauses, end);
+	appendStringInfoString(clauses.from, " WHERE true");
+	foreach (cell, expects_nulls(&clauses) ? binding->keys[1].columns : NIL)
+		appendStringInfo(clauses.from, " AND %s IS DISTINCT FROM NULL", reference("t", lfirst(cell)));
 	foreach (cell, binding->field_columns)
-		add_field(binding, entity, source, lfirst(cell), columns, order);
+		select.fields[foreach_current_index(cell)] = add_field(&clauses, lfirst(cell));
 
-	select.columns = columns->data;
-	select.from = from->data;
-	if (binding->field_columns != NIL && !table_is_unique_on(source, key_numbers))
-		select.tie_break = order->data;
+	select.columns = clauses.columns->data;
+	select.from = clauses.from->data;
+	if (!entity->is_multi && !table_is_unique_on(source, column_numbers(source, key_columns)))
+		select.order = clauses.order->data;
 	relation_close(source, NoLock);
 	return select;
 }
 
-/* Of rows with the same key, keeps the one whose fields sort first. */
-static char *
-break_ties(const BoundSelect *select, char *rows)
-{
-	const char *keys = select->key_count == 1 ? "1" : "1, 2";
-
-	if (select->tie_break == NULL)
-		return rows;
-	return psprintf("SELECT DISTINCT ON (%s) * FROM (%s) AS r ORDER BY %s%s", keys, rows, keys,
-					select->tie_break);
-}
-
+/* It is sorted only if a repeated key could bring other fields. */
 char *
 select_all(const BoundSelect *select)
 {
-	return break_ties(select, psprintf("SELECT %s FROM %s", select->columns, select->from));
+	return psprintf("SELECT %s FROM %s%s", select->columns, select->from,
+					select->order != NULL && select->has_fields ? select->order : "");
 }
 
-/* Is it sure that a key can be read as the type of the first key column? */
-bool
-select_can_hold(const BoundSelect *select, Text key)
+/* The rows of lists of keys, and the test that a row of the table is among them */
+typedef struct Picking
 {
-	Oid type = select->key_types[0];
-	char *text = pnstrdup(key.data, key.length);
-	bool is_sure = type == TEXTOID || type == VARCHAROID || type == BPCHAROID;
-	char *rest;
-	int64 number;
+	ParamListInfo parameters;
+	StringInfo arrays;
+	StringInfo names;
+	StringInfo tests;
+} Picking;
 
-	errno = 0;
-	number = strtoi64(text, &rest, 10);
-	if (type == UUIDOID)
-		is_sure = key.length == 36 && strspn(text, "0123456789abcdef-") == 36 && text[8] == '-' &&
-				  text[13] == '-' && text[18] == '-' && text[23] == '-';
-	else if (!is_sure && errno == 0 && rest != text && *rest == '\0')
-		is_sure = type == INT2OID ? number == (int16) number
-								  : type != INT4OID || number == (int32) number;
-	pfree(text);
-	return is_sure;
-}
-
-/* With no length, which for character would otherwise be one */
-static char *
-key_type(const BoundSelect *select, int end)
+/* Adds a parameter for each column of the keys, which are text that their type can read. */
+static void
+pick_by(Picking *picking, const SelectedKey *key, List *keys)
 {
-	return format_type_extended(select->key_types[end], -1,
-								FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY);
+	for (int i = 0; i < key->type.count; i++)
+	{
+		Datum *parts = palloc(list_length(keys) * sizeof(Datum));
+		int number = ++picking->parameters->numParams;
+		Oid type = list_nth_oid(key->sql_types, i);
+		bool is_first = picking->arrays->len == 0;
+		ListCell *cell;
+
+		foreach (cell, keys)
+			parts[foreach_current_index(cell)] = text_to_datum(
+				key_part(&key->type, text_from_datum(PointerGetDatum(lfirst(cell))), i));
+		picking->parameters->params[number - 1] = (ParamExternData){
+			PointerGetDatum(
+				construct_array(parts, list_length(keys), TEXTOID, -1, false, TYPALIGN_INT)),
+			false, PARAM_FLAG_CONST, TEXTARRAYOID};
+		appendStringInfo(picking->arrays, "%spg_catalog.unnest($%d)", is_first ? "" : ", ", number);
+		appendStringInfo(picking->names, "%sk%d", is_first ? "" : ", ", number);
+		appendStringInfoString(picking->tests, is_first ? "" : " AND ");
+
+		/* With no length, which for character would otherwise be one */
+		generate_operator_clause(
+			picking->tests, list_nth(key->expressions, i), type, equality_of(type),
+			psprintf("p.k%d::%s", number,
+					 format_type_extended(type, -1,
+										  FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY)),
+			type);
+	}
 }
 
-/* Takes, for each KeyParameter, whether it has any keys. One at least has. */
+/* Takes a list of text for each KeyParameter, not all empty. No row comes twice. */
 char *
-select_some(const BoundSelect *select, const bool *has_keys)
+select_some(const BoundSelect *select, List *const *keys, ParamListInfo *parameters)
 {
 	StringInfo rows = makeStringInfo();
+	StringInfo not_earlier = makeStringInfo();
 
+	*parameters = makeParamList(KEY_PARAMETER_COUNT * INDEX_MAX_KEYS);
+	(*parameters)->numParams = 0;
 	for (int which = 0; which <= PAIR_SOURCES; which++)
 	{
-		if (!has_keys[which])
+		Picking picking = {*parameters, makeStringInfo(), makeStringInfo(), makeStringInfo()};
+		const char *is_listed;
+
+		if (keys[which] == NIL)
 			continue;
-		appendStringInfo(rows, "%sSELECT %s FROM %s AND ", rows->len > 0 ? " UNION ALL " : "",
-						 select->columns, select->from);
-		if (which != PAIR_SOURCES)
-			appendStringInfo(rows, "%s " EQUALS " ANY ($%d::%s[])", select->keys[which], which + 1,
-							 key_type(select, which));
-		else
-			appendStringInfo(rows,
-							 "EXISTS (SELECT FROM ROWS FROM (pg_catalog.unnest($%d::%s[]), "
-							 "pg_catalog.unnest($%d::%s[])) AS p (a, b) "
-							 "WHERE %s " EQUALS " p.a AND %s " EQUALS " p.b)",
-							 PAIR_SOURCES + 1, key_type(select, 0), PAIR_TARGETS + 1,
-							 key_type(select, 1), select->keys[0], select->keys[1]);
+		pick_by(&picking, &select->keys[which == ANY_SOURCE_TARGETS], keys[which]);
+		if (which == PAIR_SOURCES)
+			pick_by(&picking, &select->keys[1], keys[PAIR_TARGETS]);
+		is_listed = psprintf("EXISTS (SELECT FROM ROWS FROM (%s) AS p (%s) WHERE %s)",
+							 picking.arrays->data, picking.names->data, picking.tests->data);
+		appendStringInfo(rows, "%s(SELECT %s FROM %s AND %s%s%s)", rows->len > 0 ? " UNION ALL " : "",
+						 select->columns, select->from, is_listed, not_earlier->data,
+						 select->order != NULL ? select->order : "");
+		appendStringInfo(not_earlier, " AND NOT %s", is_listed);
 	}
-	return break_ties(select, rows->data);
+	return rows->data;
 }

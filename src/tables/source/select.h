@@ -5,10 +5,12 @@
 #ifndef GRAPHQ_SELECT_H
 #define GRAPHQ_SELECT_H
 
+#include "nodes/params.h"
+
 #include "store/schema/schema.h"
 #include "tables/source/columns.h"
 
-/* The parameters of a SELECT of some rows, which are arrays of text */
+/* The lists of keys that pick some of the rows */
 typedef enum KeyParameter
 {
 	ANY_TARGET_SOURCES, /* a type has only this one */
@@ -18,19 +20,30 @@ typedef enum KeyParameter
 	KEY_PARAMETER_COUNT,
 } KeyParameter;
 
+/* The columns that spell a type's key, or that of one end */
+typedef struct SelectedKey
+{
+	KeyType type;
+	List *expressions;
+	List *sql_types;
+} SelectedKey;
+
 typedef struct BoundSelect
 {
 	int key_count;
-	const char *keys[2]; /* expressions */
-	Oid key_types[2];
+	SelectedKey keys[2];
 	const char *columns;
-	const char *from;	   /* with a WHERE clause to add to */
-	const char *tie_break; /* NULL if no key can come twice with different fields */
+	int *fields;	  /* the position of the one that each column after the keys fills */
+	const char *from; /* with a WHERE clause to add to */
+
+	/* Puts the rows of one key together, the one to keep first. NULL if no key can repeat. */
+	const char *order;
+	bool has_fields;
+	bool can_pick; /* its rows can be found by the keys that the graph has */
 } BoundSelect;
 
 extern BoundSelect select_prepare(const Binding *binding, const Entity *entity);
-extern bool select_can_hold(const BoundSelect *select, Text key);
 extern char *select_all(const BoundSelect *select);
-extern char *select_some(const BoundSelect *select, const bool *has_keys);
+extern char *select_some(const BoundSelect *select, List *const *keys, ParamListInfo *parameters);
 
 #endif

@@ -26,9 +26,10 @@
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
+#include "utils/typcache.h"
 
 #include "base/system_rows.h"
-#include "base/values/cast.h"
+#include "base/types/conversion.h"
 #include "tables/tracking/fingerprint.h"
 #include "tables/tracking/tracking.h"
 
@@ -113,24 +114,61 @@ mix_enum(Hasher *hasher, Oid type)
 	mix(hasher, sum);
 }
 
+/* A hash of the settings that casts go by */
+uint64
+fingerprint_settings(void)
+{
+	Hasher hasher = {0};
+
+	for (int i = 0; i < lengthof(format_settings); i++)
+		mix(&hasher, key_hash(text_of(GetConfigOption(format_settings[i], false, false))));
+	return hasher.hash;
+}
+
+/* A value's text changes as the enums and the row types within its type do. */
+static void
+mix_type(Hasher *hasher, Oid type)
+{
+	check_stack_depth();
+	if (type < FirstNormalObjectId)
+		return;
+	type = getBaseType(type);
+	if (type_is_enum(type))
+		mix_enum(hasher, type);
+	else if (type_is_array(type))
+		mix_type(hasher, get_element_type(type));
+	else if (type_is_range(type))
+		mix_type(hasher, get_range_subtype(type));
+	else if (type_is_multirange(type))
+		mix_type(hasher, get_multirange_range(type));
+	else if (type_is_rowtype(type))
+	{
+		TupleDesc columns = lookup_rowtype_tupdesc_copy(type, -1);
+
+		for (int i = 0; i < columns->natts; i++)
+		{
+			mix(hasher, TupleDescAttr(columns, i)->atttypid);
+			mix_type(hasher, TupleDescAttr(columns, i)->atttypid);
+		}
+	}
+}
+
 /* The same stored value can come to fill its field differently. */
 static void
-mix_conversion(Hasher *hasher, Oid type, FieldType field)
+mix_conversion(Hasher *hasher, Oid type, const DataType *field)
 {
+	DataType own = type_of_column(type);
 	char category;
 	bool is_preferred;
 
-	if (type_is_enum(type))
-		mix_enum(hasher, type);
-	if (column_field_type(type) == field)
+	if (types_are_equal(&own, field) || type_is_enum(type))
 		return;
-	for (int i = 0; i < lengthof(format_settings); i++)
-		mix(hasher, key_hash(text_of(GetConfigOption(format_settings[i], false, false))));
+	mix(hasher, fingerprint_settings());
 
-	/* Times go by those settings alone. An array of enums, say, goes by much else. */
+	/* Times go by those settings alone. Another cast may go by anything. */
 	get_type_category_preferred(type, &category, &is_preferred);
 	if (category != TYPCATEGORY_DATETIME && category != TYPCATEGORY_TIMESPAN &&
-		cast_is_mutable(type, field_types[field].oid))
+		conversion_is_mutable(conversion_prepare(type, field)))
 		hasher->is_proof = false;
 }
 
@@ -146,10 +184,11 @@ mix_columns(Hasher *hasher, int input, Relation table)
 
 	foreach (cell, bound_columns(hasher->binding, input))
 	{
-		Form_pg_attribute column = table_column(table, lfirst(cell));
+		Form_pg_attribute column = column_attribute(table, lfirst(cell));
 
 		numbers = bms_add_member(numbers, column->attnum);
 		mix(hasher, (uint64) column->attnum << 32 | column->atttypid);
+		mix_type(hasher, column->atttypid);
 	}
 	while (system_rows_next(&rows))
 	{
@@ -179,10 +218,12 @@ binding_fingerprint(const Binding *binding, const Entity *entity, List *neighbou
 
 		mix_columns(&hasher, input, table);
 		foreach (cell, input == SOURCE_TABLE ? binding->field_columns : NIL)
-			mix_conversion(
-				&hasher, getBaseType(table_column(table, lfirst(cell))->atttypid),
-				entity->fields[entity_require_field(entity, string_from_server(lfirst(cell)))]
-					.type);
+		{
+			const BoundColumn *column = lfirst(cell);
+
+			mix_conversion(&hasher, getBaseType(column_attribute(table, column)->atttypid),
+						   &entity->fields[entity_require_field(entity, column->field)].declared);
+		}
 		foreach (cell, find_all_inheritors(RelationGetRelid(table), AccessShareLock, NULL))
 			mix_table(&hasher, input, lfirst_oid(cell));
 		relation_close(table, NoLock);

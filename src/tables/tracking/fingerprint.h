@@ -17,5 +17,6 @@ typedef struct Fingerprint
 /* The tables are locked. `neighbours` are the bindings that bear on this one's rows. */
 extern Fingerprint binding_fingerprint(const Binding *binding, const Entity *entity,
 									   List *neighbours, Snapshot snapshot);
+extern uint64 fingerprint_settings(void);
 
 #endif

@@ -27,7 +27,6 @@
 #include "utils/builtins.h"
 #include "utils/datum.h"
 
-#include "base/types/key.h"
 #include "tables/source/columns.h"
 #include "tables/tracking/trigger.h"
 
@@ -39,17 +38,22 @@ typedef struct Claim
 	int input;
 } Claim;
 
+typedef struct WatchedKey
+{
+	AttrNumber column;
+	Oid type;
+	KeyReader reader;
+} WatchedKey;
+
 /* What a trigger works out once for a statement */
 typedef struct Watch
 {
 	Claim claim;
 	Oid table;
 	const Binding *binding; /* NULL if the claim is false */
-	bool is_lost;			/* a column is gone, or cannot be a key */
+	bool is_lost;			/* a column is gone */
 	List *columns;			/* the numbers of those that matter */
-	AttrNumber keys[2];		/* 0 where this table does not have that end's key */
-	Oid key_types[2];
-	KeyReader readers[2];
+	List *keys[2];			/* of WatchedKey, or NIL where this table does not have that end's key */
 } Watch;
 
 /* The arguments of the WHEN clause's function */
@@ -83,17 +87,21 @@ is_bound_here(const Binding *binding, int input, Relation table)
 			list_member_oid(get_partition_ancestors(RelationGetRelid(table)), bound));
 }
 
-static void
-watch_key(Watch *watch, Relation table, int end, const char *name)
+static List *
+watch_key(Relation table, List *columns)
 {
-	Form_pg_attribute column = table_column(table, name);
+	List *keys = NIL;
+	ListCell *cell;
 
-	watch->is_lost |= column == NULL || !key_type_is_supported(column->atttypid);
-	if (column == NULL || watch->is_lost)
-		return;
-	watch->keys[end] = column->attnum;
-	watch->key_types[end] = column->atttypid;
-	watch->readers[end] = key_reader_of_any(column->atttypid);
+	foreach (cell, columns)
+	{
+		Form_pg_attribute column = column_attribute(table, lfirst(cell));
+		WatchedKey *key = palloc(sizeof(WatchedKey));
+
+		*key = (WatchedKey){column->attnum, column->atttypid, key_reader_of_any(column->atttypid)};
+		keys = lappend(keys, key);
+	}
+	return keys;
 }
 
 static Watch *
@@ -101,26 +109,19 @@ start_watch(Claim claim, Relation table)
 {
 	const Binding *binding = binding_record_find(claim.graph, claim.binding);
 	Watch *watch = palloc(sizeof(Watch));
-	ListCell *cell;
 
 	*watch = (Watch){claim, RelationGetRelid(table)};
 	if (!is_bound_here(binding, claim.input, table))
 		return watch;
 
 	watch->binding = binding;
-	foreach (cell, bound_columns(binding, claim.input))
-	{
-		Form_pg_attribute column = table_column(table, lfirst(cell));
-
-		watch->is_lost |= column == NULL;
-		if (column != NULL)
-			watch->columns = lappend_int(watch->columns, column->attnum);
-	}
-	for (int end = 0; end < binding->key_count; end++)
+	watch->columns = column_numbers(table, bound_columns(binding, claim.input));
+	watch->is_lost = list_member_int(watch->columns, 0);
+	for (int end = 0; !watch->is_lost && end < binding->key_count; end++)
 		if (claim.input == end)
-			watch_key(watch, table, end, binding->keys[end].lookup_key);
+			watch->keys[end] = watch_key(table, binding->keys[end].lookup_key);
 		else if (claim.input == SOURCE_TABLE && !binding->keys[end].has_lookup)
-			watch_key(watch, table, end, binding->keys[end].column);
+			watch->keys[end] = watch_key(table, binding->keys[end].columns);
 	return watch;
 }
 
@@ -137,8 +138,9 @@ watch_fits(const Watch *watch, Claim claim, Relation table)
 	foreach (cell, fits ? watch->columns : NIL)
 		fits &= lfirst_int(cell) <= columns->natts;
 	for (int end = 0; fits && end < 2; end++)
-		fits = watch->keys[end] == 0 ||
-			   TupleDescAttr(columns, watch->keys[end] - 1)->atttypid == watch->key_types[end];
+		foreach (cell, watch->keys[end])
+			fits &= TupleDescAttr(columns, ((WatchedKey *) lfirst(cell))->column - 1)->atttypid ==
+					((WatchedKey *) lfirst(cell))->type;
 	return fits;
 }
 
@@ -170,27 +172,52 @@ column_changed(TupleDesc columns, int number, HeapTuple old_row, HeapTuple new_r
 	return !datumIsEqual(before.value, after.value, column->attbyval, column->attlen);
 }
 
-/* A row with a null key is no node or edge. */
+static NullableDatum
+read_key(List *columns, Relation table, HeapTuple row)
+{
+	Text parts[INDEX_MAX_KEYS];
+	bool isnull = columns == NIL;
+	Text key;
+
+	for (int i = 0; !isnull && i < list_length(columns); i++)
+	{
+		WatchedKey *column = list_nth(columns, i);
+		Datum value = heap_getattr(row, column->column, RelationGetDescr(table), &isnull);
+
+		if (!isnull)
+			parts[i] = key_for_server(&column->reader, value);
+	}
+	if (isnull)
+		return (NullableDatum){0, true};
+	key = list_length(columns) > 1 ? key_join(parts, list_length(columns)) : parts[0];
+	return (NullableDatum){PointerGetDatum(cstring_to_text_with_len(key.data, (int) key.length))};
+}
+
+/* A row with a null key is no node or edge. If it is lost to the graph, the refresh must say so. */
 static void
 note_row(Watch *watch, Relation table, HeapTuple row)
 {
-	NullableDatum keys[2] = {{0, true}, {0, true}};
+	NullableDatum keys[2];
 
 	for (int end = 0; end < 2; end++)
 	{
-		if (watch->keys[end] == 0)
-			continue;
-		keys[end].value =
-			heap_getattr(row, watch->keys[end], RelationGetDescr(table), &keys[end].isnull);
-		if (keys[end].isnull)
+		keys[end] = read_key(watch->keys[end], table, row);
+		if (keys[end].isnull && watch->keys[end] != NIL && watch->binding->origin != ORIGIN_TABLE)
 			return;
-		{
-			Text key = key_for_server(&watch->readers[end], keys[end].value);
-
-			keys[end].value = PointerGetDatum(cstring_to_text_with_len(key.data, (int) key.length));
-		}
 	}
 	change_record_insert(watch->binding, keys);
+}
+
+static bool
+is_key_column(const Watch *watch, int number)
+{
+	ListCell *cell;
+
+	for (int end = 0; end < 2; end++)
+		foreach (cell, watch->keys[end])
+			if (((WatchedKey *) lfirst(cell))->column == number)
+				return true;
+	return false;
 }
 
 static void
@@ -204,7 +231,7 @@ note_update(Watch *watch, Relation table, HeapTuple old_row, HeapTuple new_row)
 		if (column_changed(RelationGetDescr(table), lfirst_int(cell), old_row, new_row))
 		{
 			changed = true;
-			rekeyed |= lfirst_int(cell) == watch->keys[0] || lfirst_int(cell) == watch->keys[1];
+			rekeyed |= is_key_column(watch, lfirst_int(cell));
 		}
 	if (changed)
 		note_row(watch, table, old_row);

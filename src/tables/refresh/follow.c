@@ -1,0 +1,159 @@
+/*
+ * follow.c
+ *		Makes a type or relation follow what was done to its table's columns.
+ *
+ * A field has the type of its column, whatever that is now, so nothing need be told of an
+ * ALTER. The exception is a field that was given another type on purpose. Its column's type
+ * is then pinned, and the field follows only once that changes.
+ */
+#include "postgres.h"
+
+#include "access/relation.h"
+#include "catalog/pg_type.h"
+
+#include "tables/refresh/follow.h"
+#include "write/alter.h"
+#include "write/define.h"
+
+static const Entity *
+bound_entity(const Commit *commit, const Binding *binding)
+{
+	return schema_exact(commit->view->schema, binding->name);
+}
+
+static void
+describe_following(void *binding)
+{
+	errcontext("following the columns of table %s", ((const Binding *) binding)->source.name);
+}
+
+/* Returns whether the column's record has changed. */
+static bool
+follow_type(Commit *commit, const Binding *binding, BoundColumn *column, Oid sql_type)
+{
+	const Entity *entity = bound_entity(commit, binding);
+	int position = entity_match_field(entity, column->field);
+	DataType type = type_of_column(sql_type);
+	Oid pinned = column->ref.pinned_type;
+
+	if (position < 0)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+				errmsg("%s \"%s\" has no field \"%s\", which column \"%s\" is bound to",
+					   entity_kind_name(entity->kind), for_message(entity->name),
+					   for_message(column->field), column->name),
+				errhint("Call graph_remap() to add it, or graph_bind() to do without."));
+	if (types_are_equal(&type, &entity->fields[position].declared))
+		column->ref.pinned_type = InvalidOid;
+	else if (pinned == sql_type || !binding->follows_columns)
+		column->ref.pinned_type = sql_type;
+	else
+	{
+		alter_retype_field(commit, entity->name, entity->fields[position].name, type, false);
+		column->ref.pinned_type = InvalidOid;
+	}
+	return column->ref.pinned_type != pinned;
+}
+
+bool
+follow_fields(Commit *commit, Binding *binding, Relation table)
+{
+	ErrorContextCallback context = {error_context_stack, describe_following, binding};
+	bool has_changed = false;
+	ListCell *cell;
+
+	error_context_stack = &context;
+	foreach (cell, binding->field_columns)
+	{
+		BoundColumn *column = lfirst(cell);
+		Form_pg_attribute attribute = column_attribute(table, column);
+
+		if (attribute != NULL)
+			has_changed |= follow_type(commit, binding, column, attribute->atttypid);
+
+		/* To a binding that goes by names, a renamed column looks the same. */
+		if (attribute != NULL || !binding->follows_columns)
+			continue;
+		if (entity_exact_field(bound_entity(commit, binding), column->field) >= 0)
+			alter_drop_field(commit, binding->name, column->field);
+		binding->field_columns = foreach_delete_current(binding->field_columns, cell);
+		has_changed = true;
+	}
+	error_context_stack = context.previous;
+	return has_changed;
+}
+
+/* Holds on to the columns that were found by name, which all the bound ones now are. */
+bool
+follow_numbers(Binding *binding)
+{
+	bool has_changed = !binding->follows_columns;
+	ListCell *cell;
+
+	foreach_bound_table (input, binding)
+	{
+		Relation table = bound_table_open(binding, input);
+
+		foreach (cell, list_concat(bound_columns(binding, input),
+								   input == SOURCE_TABLE ? binding->skipped_columns : NIL))
+		{
+			BoundColumn *column = lfirst(cell);
+			Form_pg_attribute attribute = column_attribute(table, column);
+
+			if (attribute == NULL || attribute->attnum == column->ref.number)
+				continue;
+			column->ref.number = attribute->attnum;
+			has_changed = true;
+		}
+		relation_close(table, NoLock);
+	}
+	binding->follows_columns = true;
+	return has_changed;
+}
+
+/* If so, the nodes stay who they are, and the foreign keys to them need no new lookup. */
+bool
+key_keeps_its_spelling(const KeyType *before, const KeyType *after)
+{
+	bool keeps = before->count == after->count;
+
+	for (int i = 0; keeps && i < before->count; i++)
+		keeps = types_spell_alike(&before->columns[i].type, &after->columns[i].type) &&
+				type_has_many_spellings(&before->columns[i].type) ==
+					type_has_many_spellings(&after->columns[i].type);
+	return keeps;
+}
+
+/* Like a field, a key's column keeps its name. */
+void
+follow_key(Commit *commit, const Binding *binding, Relation table)
+{
+	const Entity *type = bound_entity(commit, binding);
+	Entity *changed;
+	KeyType key;
+
+	if (binding->origin != ORIGIN_TABLE || type->key.count == 0)
+		return;
+	key = columns_key_type(table, binding->keys[0].columns);
+	if (!key_keeps_its_spelling(&type->key, &key))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("the key of table %s is now (%s), but type \"%s\" has (%s)",
+					   table_name(binding->source.oid), for_message(key_list_print(&key)),
+					   for_message(type->name), for_message(key_list_print(&type->key))),
+				errhint("Call graph_remap() to give the nodes their new keys."));
+	for (int i = 0; i < key.count; i++)
+		key.columns[i].name = type->key.columns[i].name;
+	if (key_types_are_equal(&type->key, &key))
+		return;
+	changed = entity_copy(type);
+	changed->key = key;
+	commit_stage_entity(commit, changed);
+	commit_install_staged(commit);
+}
+
+Oid
+bound_table_successor(const BoundTable *table)
+{
+	Oid named = table_ref_find(table->name);
+
+	return named != table->oid ? named : InvalidOid;
+}

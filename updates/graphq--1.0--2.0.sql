@@ -40,3 +40,12 @@ COMMENT ON FUNCTION graphq_triggers.note_change(bigint, bigint, integer, oid, ti
 	IS 'log a change as it is made, or return true to leave that to the trigger';
 GRANT EXECUTE ON FUNCTION graphq_triggers.note_change(bigint, bigint, integer, oid, tid, tid)
 	TO PUBLIC;
+
+-- Multi relations
+CREATE FUNCTION graph_create_multi_relation(ref text, name text, source_type text,
+		target_type text, fields text DEFAULT '', key text[] DEFAULT '{}',
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_create_multi_relation(text, text, text, text, text, text[], text)
+	IS 'add a relation that can have many edges between two nodes';

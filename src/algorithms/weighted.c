@@ -10,8 +10,8 @@
 #include "nodes/bitmapset.h"
 #include "utils/memutils.h"
 
+#include "algebra/conditions/filter.h"
 #include "algorithms/paths.h"
-#include "store/view/contents.h"
 
 #define MAX_WAYS 100000
 
@@ -21,7 +21,8 @@ typedef struct Way
 	Retriever *edges;
 	List *before; /* of Retriever */
 	List *after;
-	Contents *contents;
+	Filter filter; /* the relation's own condition, if it has one */
+	int field;
 	Column *weights;
 } Way;
 
@@ -75,8 +76,8 @@ add_way(Weights *weights, GraphPlan *plan, List *before, List *after)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("a weighted query cannot have more than %d relations", MAX_WAYS));
 	*way = (Way){retriever_of(weights->runtime, plan), before, after,
-				 contents_open(weights->runtime->view, plan->entity)};
-	way->weights = contents_column(way->contents, field);
+				 filter_open(weights->runtime->view, plan->entity, plan->predicate), field};
+	way->weights = contents_column(way->filter.contents, field);
 	weights->ways = lappend(weights->ways, way);
 }
 
@@ -191,10 +192,10 @@ offer(CostTree *tree, Label label, NodeId parent)
 }
 
 static inline double
-read_weight(const Weights *weights, const Way *way, RowId edge)
+read_weight(const Weights *weights, const Way *way, RowId pair, Value value)
 {
+	Contents *contents = way->filter.contents;
 	FieldType type = way->weights->type;
-	Value value = column_get(way->weights, edge);
 	double weight = 0;
 
 	if (!value.isnull && type == FIELD_NUMERIC)
@@ -212,15 +213,30 @@ read_weight(const Weights *weights, const Way *way, RowId edge)
 				errcode(value.isnull ? ERRCODE_NULL_VALUE_NOT_ALLOWED
 									 : ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("weight \"%s\" of %s is %s", for_message(weights->field),
-					   row_for_message(way->contents->entity, contents_key(way->contents, edge)),
+					   row_for_message(contents->entity, contents_key(contents, pair)),
 					   value.isnull	   ? "null"
 					   : isnan(weight) ? "NaN"
 									   : "negative"));
 	return weight;
 }
 
+/* Of the pair's edges that pass the condition, which at least one does */
+static inline double
+cheapest_weight(const Weights *weights, Way *way, RowId pair)
+{
+	double cheapest = INFINITY;
+
+	if (!way->filter.contents->entity->is_multi || pair_edge_count(way->filter.contents, pair) == 1)
+		return read_weight(weights, way, pair, column_get(way->weights, pair));
+	for (EdgeCursor edge = edges_of(way->filter.contents, pair); edge_next(&edge);)
+		if (way->filter.predicate == NULL || filter_passes_edge(&way->filter, &edge))
+			cheapest =
+				fmin(cheapest, read_weight(weights, way, pair, edge_value(&edge, way->field)));
+	return cheapest;
+}
+
 static void
-relax(CostTree *tree, const Way *way, Label from)
+relax(CostTree *tree, Way *way, Label from)
 {
 	NodeSet fan = nodeset_single(tree->base.budget, from.node);
 	ListCell *cell;
@@ -237,7 +253,8 @@ relax(CostTree *tree, const Way *way, Label from)
 												: edge_row(from.node, each.node);
 
 		offer(tree,
-			  (Label){from.cost + read_weight(tree->weights, way, edge), each.node, from.hops + 1},
+			  (Label){from.cost + cheapest_weight(tree->weights, way, edge), each.node,
+					  from.hops + 1},
 			  from.node);
 	}
 	nodeset_release(fan);

@@ -19,11 +19,10 @@ describe_field(void *name)
 	errcontext("field \"%s\"", for_message(name));
 }
 
-/* The fields may be NULL. A JSON null sets a field to null. */
-void
-apply_put(Batch *batch, const Entity *entity, RowKey key, JsonbValue *fields)
+/* Of the node or edge that the batch was just given */
+static void
+set_fields(Batch *batch, const Entity *entity, JsonbValue *fields)
 {
-	batch_put(batch, entity, key);
 	if (fields == NULL || fields->type == jbvNull)
 		return;
 	if (!json_is_object(fields))
@@ -40,6 +39,24 @@ apply_put(Batch *batch, const Entity *entity, RowKey key, JsonbValue *fields)
 						data_from_json(&entity->fields[field].declared, &member.value));
 		error_context_stack = context.previous;
 	}
+}
+
+/* The fields may be NULL. A JSON null sets a field to null. */
+void
+apply_put(Batch *batch, const Entity *entity, RowKey key, JsonbValue *fields)
+{
+	batch_put(batch, entity, key);
+	set_fields(batch, entity, fields);
+}
+
+/* With fields, it is the one edge that has those key fields. */
+static void
+apply_delete(Batch *batch, const Entity *entity, RowKey key, JsonbValue *fields)
+{
+	if (fields == NULL)
+		batch_delete(batch, entity, key);
+	else if (batch_delete_edge(batch, entity, key))
+		set_fields(batch, entity, fields);
 }
 
 static Text
@@ -69,7 +86,7 @@ check_members(const JsonbValue *change, const Entity *entity, bool inserts)
 							 : strcmp(name, "source") == 0 || strcmp(name, "target") == 0;
 
 		if (!names_row && strcmp(name, inserts ? "insert" : "delete") != 0 &&
-			!(inserts && strcmp(name, "fields") == 0))
+			!((inserts || relation_has_key_fields(entity)) && strcmp(name, "fields") == 0))
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 					errmsg("unexpected \"%s\" in a change to %s \"%s\"", for_message(name),
 						   entity_kind_name(entity->kind), for_message(entity->name)),
@@ -95,10 +112,7 @@ apply_change(Batch *batch, const JsonbValue *change)
 	key.source = read_key(change, entity->kind == ENTITY_TYPE ? "key" : "source");
 	if (entity->kind == ENTITY_RELATION)
 		key.target = read_key(change, "target");
-	if (insert != NULL)
-		apply_put(batch, entity, key, json_member(change, "fields"));
-	else
-		batch_delete(batch, entity, key);
+	(insert != NULL ? apply_put : apply_delete)(batch, entity, key, json_member(change, "fields"));
 }
 
 static void

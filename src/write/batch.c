@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "base/values/packed.h"
 #include "write/batch.h"
 #include "write/keytable.h"
 
@@ -54,8 +55,11 @@ static void
 flush(Batch *batch, bool is_last)
 {
 	MemoryContext outer = MemoryContextSwitchTo(batch->context);
-	NewRoot root = batch_write_layer(batch, is_last);
+	NewRoot root;
 
+	if (batch->held != NULL)
+		held_spill(batch->held);
+	root = batch_write_layer(batch, is_last);
 	arena_clear(&batch->arena);
 	nodemap_clear(&batch->pending_by_id);
 	commit_add_layer(batch->commit, root);
@@ -64,10 +68,22 @@ flush(Batch *batch, bool is_last)
 	start_afresh(batch);
 }
 
+static void
+settle_edges(Batch *batch)
+{
+	HeldEdges *held = batch->held;
+
+	batch->held = NULL;
+	if (held != NULL)
+		held_settle(held);
+}
+
 static inline void
 make_way(Batch *batch, bool is_deleting)
 {
 	CHECK_FOR_INTERRUPTS();
+	if (is_deleting)
+		settle_edges(batch);
 	if (unlikely(batch->is_deleting != is_deleting || batch->budget->used > batch->flush_at) &&
 		batch->pending != NIL)
 		flush(batch, false);
@@ -90,7 +106,7 @@ pending_for(Batch *batch, const Entity *entity)
 	pending = palloc0(sizeof(Pending));
 	pending->entity = entity;
 	pending->contents = contents_open(batch->commit->view, entity);
-	pending->cells = palloc0(entity->field_count * sizeof(Cells));
+	pending->cells = palloc0(entity_column_count(entity) * sizeof(Cells));
 	if (entity->kind == ENTITY_TYPE)
 		pending->keys = keytable_create(pending->contents->source, &batch->arena,
 										batch->commit->trusts_spellings);
@@ -105,16 +121,21 @@ pending_for(Batch *batch, const Entity *entity)
 	return pending;
 }
 
-/* Adds a node or an edge, unless it is there. An edge brings the ends that are missing. */
-void
-batch_put(Batch *batch, const Entity *entity, RowKey key)
+static inline Pending *
+start_put(Batch *batch, const Entity *entity)
 {
-	Pending *pending;
-
 	make_way(batch, false);
 	if (batch->put_into == NULL || batch->put_into->entity != entity)
 		batch->put_into = pending_for(batch, entity);
-	pending = batch->put_into;
+	batch->sequence++;
+	return batch->put_into;
+}
+
+static inline void
+put_row(Batch *batch, const Entity *entity, RowKey key)
+{
+	Pending *pending = start_put(batch, entity);
+
 	if (entity->kind == ENTITY_TYPE)
 		batch->put_row = keytable_number(pending->keys, key.source);
 	else
@@ -124,20 +145,132 @@ batch_put(Batch *batch, const Entity *entity, RowKey key)
 		batch->put_row = edge_row(source, keytable_number(pending->target->keys, key.target));
 	}
 	vector_push(batch->budget, pending->rows, batch->put_row);
-	batch->sequence++;
 }
 
-/* Sets a field of the row that was just put. The value is copied. */
+static bool
+is_deleting_edges(const Batch *batch)
+{
+	return batch->held != NULL && held_rule(batch->held) == EDGES_DELETE;
+}
+
+static void
+hold_edge(Batch *batch, const Entity *relation, EdgeRule rule)
+{
+	if (batch->held == NULL)
+		batch->held = held_begin(batch, rule);
+	held_add_edge(batch->held, relation, batch->put_row);
+}
+
+/*
+ * Adds a node or an edge, unless it is there, or for a multi relation as the batch's rule
+ * says. An edge brings the ends that are missing.
+ */
 void
-batch_set_field(Batch *batch, int field, Value value)
+batch_put(Batch *batch, const Entity *entity, RowKey key)
+{
+	if (unlikely(is_deleting_edges(batch)))
+		settle_edges(batch);
+	put_row(batch, entity, key);
+	if (entity->is_multi)
+		hold_edge(batch, entity, batch->edge_rule);
+}
+
+static inline void
+add_cell(Batch *batch, RowId row, int column, Value value)
 {
 	Pending *pending = batch->put_into;
 
-	Assert(!batch->is_deleting && field >= 0 && field < pending->entity->field_count);
-	if (!value.isnull && field_types[pending->entity->fields[field].type].form == FORM_BYTES)
+	if (!value.isnull &&
+		field_types[entity_column(pending->entity, column)->type].form == FORM_BYTES)
 		value = text_value(arena_copy(&batch->arena, value_text(value)));
-	vector_push(batch->budget, pending->cells[field],
-				((Cell){batch->put_row, batch->sequence, value}));
+	vector_push(batch->budget, pending->cells[column], ((Cell){row, batch->sequence, value}));
+}
+
+/* Sets a field of the node or edge that was just put. The value is copied. */
+void
+batch_set_field(Batch *batch, int field, Value value)
+{
+	const Entity *entity = batch->put_into->entity;
+
+	Assert(!batch->is_deleting && field >= 0 && field < entity->field_count);
+	if (entity->is_multi)
+		held_set_field(batch->held, field, entity->fields[field].type, value);
+	else
+		add_cell(batch, batch->put_row, field, value);
+}
+
+/* In a multi relation, the pair has one edge. */
+void
+batch_set_value(Batch *batch, const Entity *entity, RowId row, int field, Value value)
+{
+	(void) start_put(batch, entity);
+	add_cell(batch, row, field, value);
+}
+
+/* All but the first. Null if there are none. */
+static Value
+pack_edges(const Bundle *edges)
+{
+	StringInfoData out;
+
+	if (edges->count == 1)
+		return NULL_VALUE;
+	initStringInfo(&out);
+	for (int i = 1; i < edges->count; i++)
+	{
+		const Value *edge = bundle_edge(edges, i);
+		int start = packed_begin_edge(&out);
+
+		CHECK_FOR_INTERRUPTS();
+		budget_require(edges->budget, out.len);
+		for (int c = 0; c <= edge_id_column(edges->relation); c++)
+		{
+			const Field *column = entity_column(edges->relation, c);
+
+			if (!edge[c].isnull)
+				packed_append_entry(&out, (PackedEntry){column->id, column->type, edge[c]});
+		}
+		packed_end_edge(&out, start);
+	}
+	return text_value((Text){out.data, out.len});
+}
+
+static void
+add_edge_cells(Batch *batch, RowId row, Bundle *edges)
+{
+	int more = more_edges_column(edges->relation);
+
+	Assert(edges->count > 0 && edges->relation->is_multi);
+	bundle_sort(edges);
+	for (int c = 0; c <= more; c++)
+	{
+		Value value = c < more ? bundle_edge(edges, 0)[c] : pack_edges(edges);
+
+		if (!value.isnull || !contents_value(batch->put_into->contents, row, c).isnull)
+			add_cell(batch, row, c, value);
+	}
+}
+
+/* Makes a pair's edges just these, of which there is at least one. May leak. */
+void
+batch_set_edges(Batch *batch, RowId row, Bundle *edges)
+{
+	(void) start_put(batch, edges->relation);
+	add_edge_cells(batch, row, edges);
+}
+
+/* The same for a pair that may be new */
+void
+batch_put_edges(Batch *batch, RowKey key, Bundle *edges)
+{
+	put_row(batch, edges->relation, key);
+	add_edge_cells(batch, batch->put_row, edges);
+}
+
+RowKey
+batch_row_key(Batch *batch, const Entity *entity, RowId row)
+{
+	return pending_key(pending_for(batch, entity), row);
 }
 
 static void
@@ -205,7 +338,14 @@ queue_delete(Batch *batch, Pending *pending, RowId row)
 	vector_push(batch->budget, pending->rows, row);
 }
 
-/* Deletes an edge, or a node with its edges, if it is there. */
+static RowId
+find_row(const Batch *batch, Pending *pending, RowKey key)
+{
+	return batch->commit->trusts_spellings ? contents_find(pending->contents, key)
+										   : contents_find_given(pending->contents, key);
+}
+
+/* Deletes a pair's edges, or a node with its edges, if it is there. */
 void
 batch_delete(Batch *batch, const Entity *entity, RowKey key)
 {
@@ -214,8 +354,7 @@ batch_delete(Batch *batch, const Entity *entity, RowKey key)
 
 	make_way(batch, true);
 	pending = pending_for(batch, entity);
-	row = (batch->commit->trusts_spellings ? contents_find : contents_find_given)(pending->contents,
-																				  key);
+	row = find_row(batch, pending, key);
 	if (row != NO_ROW)
 		queue_delete(batch, pending, row);
 }
@@ -228,10 +367,29 @@ batch_delete_row(Batch *batch, const Entity *entity, RowId row)
 	queue_delete(batch, pending_for(batch, entity), row);
 }
 
+/*
+ * Deletes the edge of a multi relation whose key fields are set next, if it is there.
+ * Returns false, and takes no fields, if its pair is not.
+ */
+bool
+batch_delete_edge(Batch *batch, const Entity *relation, RowKey key)
+{
+	if (!is_deleting_edges(batch))
+	{
+		batch_finish(batch);
+		batch->held = held_begin(batch, EDGES_DELETE);
+	}
+	batch->put_row = find_row(batch, start_put(batch, relation), key);
+	if (batch->put_row != NO_ROW)
+		hold_edge(batch, relation, EDGES_DELETE);
+	return batch->put_row != NO_ROW;
+}
+
 /* The commit's view then has every change. The batch can take more. */
 void
 batch_finish(Batch *batch)
 {
+	settle_edges(batch);
 	if (batch->pending != NIL)
 		flush(batch, true);
 }

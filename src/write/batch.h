@@ -10,8 +10,8 @@
 
 #include "base/sets/nodemap.h"
 #include "base/text/arena.h"
-#include "store/view/contents.h"
 #include "write/commit.h"
+#include "write/edge_rules.h"
 
 /* A value for one field of one row */
 typedef struct Cell
@@ -30,7 +30,7 @@ typedef struct Pending
 	const Entity *entity;
 	Contents *contents;
 	Rows rows;	  /* put or deleted, in any order and with repeats */
-	Cells *cells; /* for each field */
+	Cells *cells; /* for each column */
 
 	struct KeyTable *keys;	/* of a type */
 	struct Pending *source; /* of a relation */
@@ -40,6 +40,8 @@ typedef struct Pending
 	List *incidences;
 	bool knows_incidences;
 } Pending;
+
+typedef struct HeldEdges HeldEdges;
 
 typedef struct Batch
 {
@@ -59,6 +61,10 @@ typedef struct Batch
 
 	/* If set, a row put twice with different fields is an error. If not, the later put wins. */
 	struct Journal *journal;
+
+	/* What a put means in a multi relation */
+	EdgeRule edge_rule;
+	HeldEdges *held; /* NULL if there are none */
 } Batch;
 
 extern Batch *batch_begin(Commit *commit);
@@ -66,10 +72,27 @@ extern void batch_put(Batch *batch, const Entity *entity, RowKey key);
 extern void batch_set_field(Batch *batch, int field, Value value);
 extern void batch_delete(Batch *batch, const Entity *entity, RowKey key);
 extern void batch_delete_row(Batch *batch, const Entity *entity, RowId row);
+extern bool batch_delete_edge(Batch *batch, const Entity *relation, RowKey key);
 extern void batch_finish(Batch *batch);
+
+/* These take a row that is there, or was put, and each may be used once for it. */
+extern void batch_set_value(Batch *batch, const Entity *entity, RowId row, int field, Value value);
+extern void batch_set_edges(Batch *batch, RowId row, Bundle *edges);
+extern RowKey batch_row_key(Batch *batch, const Entity *entity, RowId row);
+
+extern void batch_put_edges(Batch *batch, RowKey key, Bundle *edges);
+
+/* held_edges.c */
+extern HeldEdges *held_begin(Batch *batch, EdgeRule rule);
+extern EdgeRule held_rule(const HeldEdges *held);
+extern void held_add_edge(HeldEdges *held, const Entity *relation, RowId row);
+extern void held_set_field(HeldEdges *held, int field, FieldType type, Value value);
+extern void held_spill(HeldEdges *held);
+extern void held_settle(HeldEdges *held);
 
 /* flush.c */
 extern NewRoot batch_write_layer(Batch *batch, bool is_last);
+extern RowKey pending_key(const Pending *pending, RowId row);
 extern void report_conflicting_rows(const Entity *entity, RowKey key) pg_attribute_noreturn();
 
 #endif

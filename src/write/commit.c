@@ -141,7 +141,7 @@ commit_add_layer(Commit *commit, NewRoot root)
 		return;
 	replace_view(commit, view_with_layer(commit->view, commit->view->layer_count, root));
 	commit->layers_added++;
-	compact_stack(commit, commit->stored_layers);
+	compact_stack(commit, Max(commit->stored_layers, commit->fixed_layers));
 }
 
 /* Takes every entity of the new schema, and gives an id to each that has none. */

@@ -17,6 +17,7 @@ typedef struct Commit
 	View *view; /* as the commit has left it so far */
 
 	int stored_layers; /* the view's lowest, which are in the tables whole */
+	int fixed_layers;  /* its lowest that someone still reads, and so are not compacted for now */
 	int layers_added;
 	bool view_has_new_schema;
 	List *staged; /* entities that are not in the view's schema yet */

@@ -67,7 +67,7 @@ entity_add_field(Entity *entity, Field field)
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
 				errmsg("%s \"%s\" already has a field \"%s\"", entity_kind_name(entity->kind),
 					   for_message(entity->name), for_message(name)));
-	if (entity->field_count >= MAX_FIELDS || entity->next_field_id >= PG_UINT16_MAX)
+	if (entity->field_count >= MAX_FIELDS || entity->next_field_id >= EDGE_ID_FIELD)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("a %s cannot have more than %d fields", entity_kind_name(entity->kind),
 					   MAX_FIELDS));

@@ -35,7 +35,7 @@ report_conflicting_rows(const Entity *entity, RowKey key)
 		errmsg("%s is given more than once, with different fields", row_for_message(entity, key)));
 }
 
-static RowKey
+RowKey
 pending_key(const Pending *pending, RowId row)
 {
 	if (pending->entity->kind == ENTITY_TYPE)
@@ -48,7 +48,7 @@ static void
 write_cells(Batch *batch, Pending *pending, int field, SectionWriter *section)
 {
 	Cells *cells = &pending->cells[field];
-	FieldType type = pending->entity->fields[field].type;
+	FieldType type = entity_column(pending->entity, field)->type;
 
 	sort_cells(cells->items, cells->count);
 	for (size_t i = 0; i < cells->count; i++)
@@ -65,7 +65,7 @@ write_cells(Batch *batch, Pending *pending, int field, SectionWriter *section)
 								  contents_value(pending->contents, cell->row, field)))
 		{
 			section_add_value(section, cell->row, cell->value);
-			if (batch->journal != NULL)
+			if (batch->journal != NULL && !pending->entity->is_multi)
 				journal_note_change(batch->journal, cell->row);
 		}
 	}
@@ -89,10 +89,10 @@ write_fields(Batch *batch, Pending *pending, LayerWriter *writer)
 {
 	const Entity *entity = pending->entity;
 
-	for (int i = 0; i < entity->field_count; i++)
+	for (int i = 0; i < entity_column_count(entity); i++)
 	{
-		SectionWriter *section =
-			section_begin_column(writer, entity->id, entity->fields[i].id, entity->fields[i].type);
+		const Field *column = entity_column(entity, i);
+		SectionWriter *section = section_begin_column(writer, entity->id, column->id, column->type);
 
 		if (batch->is_deleting)
 			write_nulls(pending, i, section);

@@ -41,6 +41,7 @@ typedef struct Load
 	KeyReader keys[2];
 	List *fillers;
 	MemoryContext per_row;
+	StringInfoData last_key; /* where repeats are counted: its two ends, with a NUL after each */
 
 	/* For errors */
 	TupleDesc columns;
@@ -88,7 +89,9 @@ match_columns(Load *load)
 	for (int column = load->key_count; column < load->columns->natts; column++)
 	{
 		const char *name = column_name(load, column);
-		int field = entity_require_field(load->entity, string_from_server(name));
+		int field = load->request->fields != NULL
+						? load->request->fields[column - load->key_count]
+						: entity_require_field(load->entity, string_from_server(name));
 
 		if (is_filled[field])
 			ereport(ERROR, errcode(ERRCODE_DUPLICATE_COLUMN),
@@ -99,6 +102,19 @@ match_columns(Load *load)
 	for (int field = 0; load->mode == LOAD_REPLACE && field < load->entity->field_count; field++)
 		if (!is_filled[field])
 			add_filler(load, -1, field);
+}
+
+/* A deletion ignores all other columns. */
+static void
+match_key_fields(Load *load)
+{
+	for (int column = load->key_count; column < load->columns->natts; column++)
+	{
+		int field = entity_match_field(load->entity, string_from_server(column_name(load, column)));
+
+		if (field >= 0 && load->entity->fields[field].is_key)
+			add_filler(load, column, field);
+	}
 }
 
 static void
@@ -120,8 +136,12 @@ start_rows(DestReceiver *receiver, int operation, TupleDesc columns)
 	{
 		match_columns(load);
 		load->batch->journal =
-			journal_create(load->batch->budget, load->fillers != NIL, load->mode != LOAD_INSERT);
+			journal_create(load->batch->budget, load->fillers != NIL && !load->entity->is_multi,
+						   load->mode != LOAD_INSERT);
 	}
+	else if (load->entity->is_multi)
+		match_key_fields(load);
+	initStringInfo(&load->last_key);
 	load->per_row =
 		AllocSetContextCreate(CurrentMemoryContext, "graphq loaded row", ALLOCSET_DEFAULT_SIZES);
 	MemoryContextSwitchTo(outer);
@@ -156,23 +176,81 @@ read_value(const TupleTableSlot *slot, const Filler *filler)
 }
 
 static bool
+has_null_key(const Load *load, const TupleTableSlot *slot)
+{
+	ListCell *cell;
+
+	foreach (cell, load->entity->is_multi ? load->fillers : NIL)
+	{
+		const Filler *filler = lfirst(cell);
+
+		if (load->entity->fields[filler->field].is_key && filler->column >= 0 &&
+			slot->tts_isnull[filler->column])
+			return true;
+	}
+	return slot->tts_isnull[0] || slot->tts_isnull[load->key_count - 1];
+}
+
+static bool
+repeats_last_key(Load *load, RowKey key)
+{
+	StringInfo last = &load->last_key;
+	Text ends[2] = {key.source, load->key_count == 2 ? key.target : text_of("")};
+
+	if (last->len > 0 && text_equal(text_of(last->data), ends[0]) &&
+		text_equal(text_of(last->data + ends[0].length + 1), ends[1]))
+		return true;
+	resetStringInfo(last);
+	for (int i = 0; i < 2; i++)
+	{
+		appendBinaryStringInfo(last, ends[i].data, (int) ends[i].length);
+		appendStringInfoChar(last, '\0');
+	}
+	return false;
+}
+
+/* Returns whether the row's fields are wanted. */
+static bool
+take_key(Load *load, const TupleTableSlot *slot)
+{
+	LoadLosses *losses = load->request->losses;
+	RowKey key = {0};
+
+	if (losses != NULL && has_null_key(load, slot))
+	{
+		losses->null_keys++;
+		return false;
+	}
+	key.source = read_key(load, slot, 0);
+	if (load->key_count == 2)
+		key.target = read_key(load, slot, 1);
+	if (losses != NULL && load->request->is_sorted && !load->entity->is_multi &&
+		repeats_last_key(load, key))
+	{
+		losses->repeats++;
+		return false;
+	}
+	if (load->mode == LOAD_DELETE && load->fillers != NIL)
+		return batch_delete_edge(load->batch, load->entity, key);
+	(load->mode == LOAD_DELETE ? batch_delete : batch_put)(load->batch, load->entity, key);
+	return true;
+}
+
+static bool
 receive_row(TupleTableSlot *slot, DestReceiver *receiver)
 {
 	Load *load = (Load *) receiver;
 	ErrorContextCallback position = {error_context_stack, describe_position, load};
 	MemoryContext outer = MemoryContextSwitchTo(load->per_row);
-	RowKey key = {0};
+	List *fillers;
 	ListCell *cell;
 
 	progress_count_row(&load->progress);
 	slot_getallattrs(slot);
-	key.source = read_key(load, slot, 0);
-	if (load->key_count == 2)
-		key.target = read_key(load, slot, 1);
-	(load->mode == LOAD_DELETE ? batch_delete : batch_put)(load->batch, load->entity, key);
+	fillers = take_key(load, slot) ? load->fillers : NIL;
 
 	error_context_stack = &position;
-	foreach (cell, load->fillers)
+	foreach (cell, fillers)
 	{
 		const Filler *filler = lfirst(cell);
 
@@ -203,34 +281,24 @@ require_select(SPIPlanPtr plan)
 				errmsg("rows must be one SELECT that modifies nothing"));
 }
 
-/* NULL for none: extensions that hook the executor take any list to have a parameter in it. */
-static ParamListInfo
-make_parameters(const LoadRequest *request)
-{
-	ParamListInfo list;
-
-	if (request->parameter_count == 0)
-		return NULL;
-	list = makeParamList(request->parameter_count);
-	for (int i = 0; i < request->parameter_count; i++)
-		list->params[i] = (ParamExternData){request->parameters[i], false, PARAM_FLAG_CONST,
-											request->parameter_types[i]};
-	return list;
-}
-
 static void
 run_select(void *argument)
 {
 	Load *load = argument;
 	const LoadRequest *request = load->request;
-	SPIExecuteOptions options = {.params = make_parameters(request),
+	int count = request->parameters != NULL ? request->parameters->numParams : 0;
+	Oid *types = palloc(count * sizeof(Oid));
+
+	/* Extensions that hook the executor take any list to have a parameter in it. */
+	SPIExecuteOptions options = {.params = count > 0 ? request->parameters : NULL,
 								 .read_only = request->keeps_snapshot,
 								 .dest = &load->receiver};
 	SPIPlanPtr plan;
 
+	for (int i = 0; i < count; i++)
+		types[i] = request->parameters->params[i].ptype;
 	SPI_connect();
-	plan = SPI_prepare(request->select, request->parameter_count,
-					   unconstify(Oid *, &request->parameter_types[0]));
+	plan = SPI_prepare(request->select, count, types);
 	if (plan == NULL)
 		elog(ERROR, "could not prepare the rows: %s", SPI_result_code_string(SPI_result));
 	require_select(plan);
@@ -307,7 +375,12 @@ load_rows(Commit *commit, const LoadRequest *request)
 				 progress_begin(request->entity->name),
 				 request->entity->kind == ENTITY_TYPE ? 1 : 2};
 
+	load.batch->edge_rule = request->mode == LOAD_REPLACE	? EDGES_REPLACE
+							: request->mode == LOAD_COMPARE ? EDGES_MIRROR
+															: EDGES_ADD;
 	graph_while_busy(commit->graph, run_select, &load);
+	if (request->losses != NULL)
+		request->losses->rows += load.progress.rows;
 	batch_finish(load.batch);
 	if (request->mode != LOAD_DELETE)
 		read_journal(&load);

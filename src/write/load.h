@@ -5,6 +5,8 @@
 #ifndef GRAPHQ_LOAD_H
 #define GRAPHQ_LOAD_H
 
+#include "nodes/params.h"
+
 #include "write/batch.h"
 
 typedef enum LoadMode
@@ -12,19 +14,35 @@ typedef enum LoadMode
 	LOAD_INSERT,
 	LOAD_DELETE,
 	LOAD_REPLACE,
-	LOAD_COMPARE, /* inserts, and tells of the rows that were left out */
+
+	/*
+	 * Inserts, and tells of the rows that were left out. In a multi relation, a pair that
+	 * is given at all has just the given edges afterwards.
+	 */
+	LOAD_COMPARE,
 } LoadMode;
 
-#define MAX_LOAD_PARAMETERS 4
+/* A load adds to these. */
+typedef struct LoadLosses
+{
+	uint64 rows;	  /* all that the SELECT gave */
+	uint64 null_keys; /* skipped for a null in a key or a key field */
+	uint64 repeats;	  /* skipped for having the key of the row before */
+} LoadLosses;
 
 typedef struct LoadRequest
 {
 	const Entity *entity;
 	LoadMode mode;
-	const char *select; /* in the database's encoding */
-	int parameter_count;
-	Oid parameter_types[MAX_LOAD_PARAMETERS];
-	Datum parameters[MAX_LOAD_PARAMETERS];
+	const char *select;		  /* in the database's encoding */
+	ParamListInfo parameters; /* NULL for none */
+
+	/* The field of each column after the keys. If NULL, columns are matched by name. */
+	const int *fields;
+
+	/* If set, a row with a null key is no error. Repeats are seen only if rows are sorted. */
+	LoadLosses *losses;
+	bool is_sorted;
 
 	/* Runs the SELECT with the active snapshot, not with a new one. */
 	bool keeps_snapshot;

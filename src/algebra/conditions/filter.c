@@ -146,10 +146,17 @@ matches(const Predicate *test, Value text, Value pattern)
 		value_to_datum(FIELD_TEXT, pattern)));
 }
 
-static Truth
-evaluate_test(Filter *filter, const Predicate *test, RowId row)
+static inline Value
+term_value_at(const EdgeCursor *row, const Term *term)
 {
-	Value left = term_value(filter->contents, &test->left, row);
+	return term->field >= 0 ? edge_value(row, term->field)
+							: term_value(row->contents, term, row->row);
+}
+
+static Truth
+evaluate_test(Filter *filter, const Predicate *test, const EdgeCursor *row)
+{
+	Value left = term_value_at(row, &test->left);
 	Value right;
 
 	if (test->kind == CONDITION_IS_NULL)
@@ -162,7 +169,7 @@ evaluate_test(Filter *filter, const Predicate *test, RowId row)
 			return TRUTH_TRUE;
 		return test->list_has_null ? TRUTH_UNKNOWN : TRUTH_FALSE;
 	}
-	right = term_value(filter->contents, &test->right, row);
+	right = term_value_at(row, &test->right);
 	if (left.isnull || right.isnull || is_unordered(test, left, right))
 		return TRUTH_UNKNOWN;
 	return truth_of(test->kind == CONDITION_COMPARE ? compares(filter, test, left, right)
@@ -170,7 +177,7 @@ evaluate_test(Filter *filter, const Predicate *test, RowId row)
 }
 
 static Truth
-evaluate_with_memory(Filter *filter, const Predicate *test, RowId row)
+evaluate_with_memory(Filter *filter, const Predicate *test, const EdgeCursor *row)
 {
 	MemoryContext outer;
 	Truth truth;
@@ -186,7 +193,7 @@ evaluate_with_memory(Filter *filter, const Predicate *test, RowId row)
 }
 
 static Truth
-evaluate(Filter *filter, const Predicate *predicate, RowId row)
+evaluate(Filter *filter, const Predicate *predicate, const EdgeCursor *row)
 {
 	Truth decisive = truth_of(predicate->kind == CONDITION_OR);
 	Truth result = TRUTH_TRUE - decisive;
@@ -211,8 +218,18 @@ evaluate(Filter *filter, const Predicate *predicate, RowId row)
 }
 
 bool
-filter_passes(Filter *filter, RowId row)
+filter_passes_edge(Filter *filter, const EdgeCursor *edge)
 {
 	CHECK_FOR_INTERRUPTS();
-	return evaluate(filter, filter->predicate, row) == TRUTH_TRUE;
+	return evaluate(filter, filter->predicate, edge) == TRUTH_TRUE;
+}
+
+/* A pair passes if one of its edges passes the whole predicate. */
+bool
+filter_passes(Filter *filter, RowId row)
+{
+	for (EdgeCursor edge = edges_of(filter->contents, row); edge_next(&edge);)
+		if (filter_passes_edge(filter, &edge))
+			return true;
+	return false;
 }

@@ -6,7 +6,7 @@
 #define GRAPHQ_FILTER_H
 
 #include "algebra/plan/predicate.h"
-#include "store/view/contents.h"
+#include "store/view/edge_cursor.h"
 
 typedef struct Filter
 {
@@ -23,6 +23,7 @@ filter_open(View *view, const Entity *entity, const Predicate *predicate)
 
 /* filter.c */
 extern bool filter_passes(Filter *filter, RowId row);
+extern bool filter_passes_edge(Filter *filter, const EdgeCursor *edge);
 extern Value term_value(Contents *contents, const Term *term, RowId row);
 extern int term_compare_with(const Term *constant, Value value);
 

@@ -200,6 +200,25 @@ search(const Search *state, Predicate *predicate)
 	return total;
 }
 
+static int
+place_anywhere(Value value, void *argument)
+{
+	return 0;
+}
+
+/* Only a pair's first edge is in the indexes, so any pair that has more may pass. */
+static uint64
+search_rows(const Search *state, Predicate *predicate)
+{
+	Contents *contents = state->contents;
+	uint64 found = search(state, predicate);
+
+	if (found == NO_INDEX || !contents->entity->is_multi)
+		return found;
+	return found + column_search(contents_column(contents, more_edges_column(contents->entity)),
+								 place_anywhere, NULL, state->visit, state->argument);
+}
+
 static void
 collect_row(RowId row, void *argument)
 {
@@ -224,12 +243,12 @@ filter_search(Filter *filter, bool targets, NodeSet *found)
 	Contents *contents = filter->contents;
 	Collection collection = {contents, targets};
 
-	if ((double) search(&(Search){contents}, predicate) >
+	if ((double) search_rows(&(Search){contents}, predicate) >
 		(double) contents_count(contents) * SCAN_SHARE)
 		return false;
 	builder_begin(&collection.nodes, contents->view->budget,
 				  (targets ? contents->target : contents->source)->universe);
-	(void) search(&(Search){contents, collect_row, &collection}, predicate);
+	(void) search_rows(&(Search){contents, collect_row, &collection}, predicate);
 	*found = builder_finish(&collection.nodes);
 	return true;
 }

@@ -13,7 +13,7 @@
 #include "frontends/traversal/calls.h"
 #include "store/cache/cache.h"
 #include "store/view/check.h"
-#include "store/view/contents.h"
+#include "store/view/edge_cursor.h"
 #include "write/define.h"
 
 PG_FUNCTION_INFO_V1(graph_grant);
@@ -33,7 +33,7 @@ list_graph(RowSource *self, const Graph *graph)
 		const Entity *entity = &view->schema->entities[i];
 
 		if (entity_has_rows(entity))
-			counts[entity->kind] += (int64) contents_count(contents_open(view, entity));
+			counts[entity->kind] += (int64) contents_count_each(contents_open(view, entity));
 	}
 	(void) view_record_numbers(graph, &views);
 	rows_store(self,
@@ -101,7 +101,8 @@ list_entity(RowSource *self, Planner *planner, const Entity *entity)
 	set_string(values, nulls, 5, has_rows ? NULL : entity->body);
 	nulls[6] = !has_rows;
 	if (has_rows)
-		values[6] = Int64GetDatum((int64) contents_count(contents_open(planner->view, entity)));
+		values[6] =
+			Int64GetDatum((int64) contents_count_each(contents_open(planner->view, entity)));
 	rows_store(self, values, nulls);
 }
 

@@ -6,6 +6,7 @@
 
 #include "algebra/retrievers/related.h"
 #include "api/functions/find.h"
+#include "store/view/edge_cursor.h"
 
 PG_FUNCTION_INFO_V1(graph_count);
 PG_FUNCTION_INFO_V1(graph_related);
@@ -24,7 +25,11 @@ typedef struct PairRows
 
 	KeyBuffer keys[2];
 	NodeId buffered[2];
-	Contents *edges; /* for graph_edges() */
+
+	/* For graph_edges() */
+	Contents *edges;
+	bool has_parallel_edges;
+	EdgeCursor edge; /* has no contents between pairs */
 } PairRows;
 
 static Bound
@@ -98,6 +103,7 @@ open_pairs(RowSource *self, FunctionCallInfo fcinfo)
 static void
 open_edges(RowSource *self, FunctionCallInfo fcinfo)
 {
+	PairRows *rows = (PairRows *) self;
 	View *view = arg_view(fcinfo, 0);
 	const Entity *relation =
 		schema_require_kind(view->schema, arg_string(fcinfo, 1), ENTITY_RELATION);
@@ -106,8 +112,9 @@ open_edges(RowSource *self, FunctionCallInfo fcinfo)
 	self->query = (OpenQuery){view, runtime_create(planner),
 							  plan_make(planner, (GraphPlan){PLAN_EDGES, .entity = relation})};
 	self->query.answer = answer_open(&retriever_engine, self->query.runtime, self->query.plan);
-	((PairRows *) self)->edges = contents_open(view, relation);
-	open_ends((PairRows *) self);
+	rows->edges = contents_open(view, relation);
+	rows->has_parallel_edges = contents_has_parallel_edges(rows->edges);
+	open_ends(rows);
 }
 
 static void
@@ -120,6 +127,7 @@ start_pairs(RowSource *self, const KeyList *bounds)
 	pairs_close(&rows->stream);
 	rows->ends = nodeset_iterate(EMPTY_SET);
 	rows->claimed_up_to = 0;
+	rows->edge.contents = NULL;
 	rows->stream = answer_pairs(self->query.answer, sources, targets);
 	nodeset_release(sources.nodes);
 	nodeset_release(targets.nodes);
@@ -156,7 +164,7 @@ advance_pairs(RowSource *self)
 		if (!claim(rows, rows->stream.starts.node))
 			continue;
 		pairs_fetch_fan(&rows->stream);
-		if (self->wants_any)
+		if (self->wants_any || rows->has_parallel_edges)
 			rows->ends = nodeset_iterate(rows->stream.fan);
 		else if (rows->stream.fan.count > 0)
 		{
@@ -164,6 +172,27 @@ advance_pairs(RowSource *self)
 			break;
 		}
 	}
+	return true;
+}
+
+static RowId
+current_pair(const PairRows *rows)
+{
+	return rows->stream.is_reversed ? edge_row(rows->ends.node, rows->stream.starts.node)
+									: edge_row(rows->stream.starts.node, rows->ends.node);
+}
+
+static bool
+advance_edges(RowSource *self)
+{
+	PairRows *rows = (PairRows *) self;
+
+	if (rows->has_parallel_edges && rows->edge.contents != NULL && edge_next(&rows->edge))
+		return true;
+	rows->edge.contents = NULL;
+	if (!advance_pairs(self))
+		return false;
+	rows->edge = first_edge_of(rows->edges, current_pair(rows));
 	return true;
 }
 
@@ -184,13 +213,13 @@ fill_pair(RowSource *self, Datum *values, bool *nulls)
 		values[i] = PointerGetDatum(rows->keys[i].datum);
 	}
 	if (rows->edges != NULL && rows_want(self, 2))
-		values[2] = contents_fields(rows->edges, edge_row(pair[0], pair[1]));
+		values[2] = edge_fields(&rows->edge);
 }
 
 ROW_FUNCTION(graph_find_pairs, .size = sizeof(PairRows), .required_count = 2, .open = open_pairs,
 			 .start = start_pairs, .advance = advance_pairs, .fill = fill_pair, .bound_columns = 2);
 ROW_FUNCTION(graph_edges, .size = sizeof(PairRows), .required_count = 2, .open = open_edges,
-			 .start = start_pairs, .advance = advance_pairs, .fill = fill_pair, .bound_columns = 2);
+			 .start = start_pairs, .advance = advance_edges, .fill = fill_pair, .bound_columns = 2);
 
 Datum
 graph_count(PG_FUNCTION_ARGS)

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 
 #include "api/call/write.h"
@@ -13,6 +14,7 @@
 #include "write/apply.h"
 #include "write/define.h"
 #include "write/load.h"
+#include "write/multi.h"
 
 PG_FUNCTION_INFO_V1(graph_create);
 PG_FUNCTION_INFO_V1(graph_drop);
@@ -65,6 +67,36 @@ WRITE_FUNCTION(graph_create_relation, 4)
 						   arg_string(fcinfo, 3), arg_fields(fcinfo, 4));
 }
 
+static List *
+arg_key_fields(FunctionCallInfo fcinfo, int position)
+{
+	List *names = NIL;
+	Datum name;
+	bool isnull;
+
+	if (PG_ARGISNULL(position))
+		return NIL;
+	for (ArrayIterator each = array_create_iterator(PG_GETARG_ARRAYTYPE_P(position), 0, NULL);
+		 array_iterate(each, &name, &isnull);)
+	{
+		if (isnull)
+			ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+					errmsg("the name of a key field must not be null"));
+		names = lappend(names, string_from_datum(name));
+	}
+	return names;
+}
+
+WRITE_FUNCTION(graph_create_multi_relation, 4)
+{
+	Entity *relation =
+		entity_copy(define_relation(commit, arg_string(fcinfo, 1), arg_string(fcinfo, 2),
+									arg_string(fcinfo, 3), arg_fields(fcinfo, 4)));
+
+	relation_make_multi(relation, arg_key_fields(fcinfo, 5));
+	commit_stage_entity(commit, relation);
+}
+
 WRITE_FUNCTION(graph_add_fields, 3)
 {
 	(void) define_fields(commit, arg_string(fcinfo, 1), arg_fields(fcinfo, 2));
@@ -84,13 +116,13 @@ WRITE_FUNCTION(graph_remove, 2)
 static void
 load(Commit *commit, FunctionCallInfo fcinfo, LoadMode mode)
 {
+	ParamListInfo vars = makeParamList(1);
+
+	vars->params[0] =
+		(ParamExternData){JsonbPGetDatum(arg_jsonb(fcinfo, 3)), false, PARAM_FLAG_CONST, JSONBOID};
 	load_rows(commit,
 			  &(LoadRequest){schema_require_stored(commit->view->schema, arg_string(fcinfo, 1)),
-							 mode,
-							 TextDatumGetCString(PG_GETARG_DATUM(2)),
-							 1,
-							 {JSONBOID},
-							 {JsonbPGetDatum(arg_jsonb(fcinfo, 3))}});
+							 mode, TextDatumGetCString(PG_GETARG_DATUM(2)), vars});
 }
 
 WRITE_FUNCTION(graph_insert, 3)
@@ -126,6 +158,7 @@ WRITE_FUNCTION(graph_link, 4)
 	Batch *batch = batch_begin(commit);
 	JsonbValue fields = json_root(arg_jsonb(fcinfo, 4));
 
+	batch->edge_rule = EDGES_LINK;
 	apply_put(batch, relation, arg_ends(fcinfo, relation), &fields);
 	batch_finish(batch);
 }

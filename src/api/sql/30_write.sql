@@ -26,6 +26,14 @@ CREATE FUNCTION graph_create_relation(ref text, name text, source_type text, tar
 COMMENT ON FUNCTION graph_create_relation(text, text, text, text, text, text)
 	IS 'add a relation from one type to another';
 
+CREATE FUNCTION graph_create_multi_relation(ref text, name text, source_type text,
+		target_type text, fields text DEFAULT '', key text[] DEFAULT '{}',
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_create_multi_relation(text, text, text, text, text, text[], text)
+	IS 'add a relation that can have many edges between two nodes';
+
 CREATE FUNCTION graph_add_fields(ref text, name text, fields text, message text DEFAULT NULL)
 	RETURNS text
 	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;

@@ -8,7 +8,7 @@
 
 #include "base/values/value.h"
 
-const TypeInfo field_types[LAST_FIELD_TYPE + 1] = {
+const TypeInfo field_types[LAST_COLUMN_TYPE + 1] = {
 	[FIELD_TEXT] = {"text", TEXTOID, FAMILY_TEXT, FORM_BYTES},
 	[FIELD_BOOLEAN] = {"boolean", BOOLOID, FAMILY_BOOLEAN, FORM_INTEGER},
 	[FIELD_SMALLINT] = {"smallint", INT2OID, FAMILY_NUMBER, FORM_INTEGER},
@@ -22,6 +22,7 @@ const TypeInfo field_types[LAST_FIELD_TYPE + 1] = {
 	[FIELD_TIMESTAMPTZ] = {"timestamptz", TIMESTAMPTZOID, FAMILY_TIME, FORM_INTEGER},
 	[FIELD_UUID] = {"uuid", UUIDOID, FAMILY_UUID, FORM_BYTES},
 	[FIELD_JSONB] = {"jsonb", JSONBOID, FAMILY_JSONB, FORM_BYTES},
+	[FIELD_PACKED] = {"packed edges", InvalidOid, FAMILY_TEXT, FORM_BYTES},
 };
 
 /* The field type that is this SQL type, or 0 */

@@ -16,7 +16,7 @@
 
 #include "base/compat.h"
 #include "base/text/lex.h"
-#include "base/values/value.h"
+#include "base/values/packed.h"
 
 #define THREE_WAY(a, b) (((a) > (b)) - ((a) < (b)))
 
@@ -113,6 +113,8 @@ value_is_valid(FieldType type, Value value)
 			return value.length == UUID_LEN;
 		case FIELD_JSONB:
 			return text_is_valid(value_text(value)) && json_is_valid(value_text(value));
+		case FIELD_PACKED:
+			return packed_edges_are_valid(value_text(value));
 		case FIELD_BIGINT:
 		case FIELD_DOUBLE:
 			break;

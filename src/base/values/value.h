@@ -23,9 +23,13 @@ typedef enum FieldType
 	FIELD_TIMESTAMPTZ,
 	FIELD_UUID,
 	FIELD_JSONB,
+
+	/* No field has this, but a hidden column does. See packed.h. */
+	FIELD_PACKED,
 } FieldType;
 
 #define LAST_FIELD_TYPE FIELD_JSONB
+#define LAST_COLUMN_TYPE FIELD_PACKED
 
 /* Types of one family can be compared with each other. */
 typedef enum TypeFamily
@@ -53,7 +57,7 @@ typedef struct TypeInfo
 	ValueForm form;
 } TypeInfo;
 
-extern const TypeInfo field_types[LAST_FIELD_TYPE + 1];
+extern const TypeInfo field_types[LAST_COLUMN_TYPE + 1];
 
 /* A value does not know its type, nor own its bytes. */
 typedef struct Value

@@ -57,6 +57,8 @@ value_from_datum(FieldType type, Datum datum)
 			return text_value(text_of(DatumGetCString(DirectFunctionCall1(numeric_out, datum))));
 		case FIELD_UUID:
 			return text_value((Text){DatumGetPointer(datum), UUID_LEN});
+		case FIELD_PACKED:
+			pg_unreachable();
 		case FIELD_JSONB:
 			break;
 	}
@@ -99,6 +101,8 @@ value_to_datum(FieldType type, Value value)
 			return call_input(numeric_in, value_text(value));
 		case FIELD_UUID:
 			return PointerGetDatum(memcpy(palloc(UUID_LEN), value.bytes, UUID_LEN));
+		case FIELD_PACKED:
+			pg_unreachable();
 		case FIELD_JSONB:
 			break;
 	}
@@ -192,6 +196,8 @@ value_to_json(FieldType type, Value value, JsonbValue *json)
 			*json = json_string(text_of(
 				DatumGetCString(DirectFunctionCall1(uuid_out, value_to_datum(type, value)))));
 			break;
+		case FIELD_PACKED:
+			pg_unreachable();
 		case FIELD_JSONB:
 			*json = json_root(DatumGetJsonbP(value_to_datum(type, value)));
 			break;

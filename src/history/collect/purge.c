@@ -13,6 +13,7 @@
 
 #include "history/collect/purge.h"
 #include "store/layers/cursor.h"
+#include "store/view/column.h"
 
 /* There is one for each section. */
 struct Unseen
@@ -30,8 +31,8 @@ schema_has_section(const Schema *schema, const BlockInfo *info)
 {
 	const Entity *entity = schema_by_id(schema, info->entity);
 
-	for (int i = 0; entity != NULL && i < entity->field_count; i++)
-		if (entity->fields[i].id == info->field)
+	for (int i = 0; entity != NULL && i < entity_column_count(entity); i++)
+		if (entity_column(entity, i)->id == info->field)
 			return true;
 	return entity != NULL && info->kind != BLOCK_COLUMN;
 }

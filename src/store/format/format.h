@@ -41,13 +41,17 @@
 #define FORMAT_MAGIC 0x51485047 /* "GPHQ" */
 #define FORMAT_VERSION 2
 
-/* Its layers are those of version 2. Only its schemas say less. */
+/* Its layers are those of version 2 with no hidden columns, and its schemas say less. */
 #define OLDEST_FORMAT_VERSION 1
 
 /* A block is closed once it is this large, and so is a chunk. */
 #define BLOCK_BYTES ((size_t) 256 * 1024)
 
 #define MAX_KEY_BYTES (16 * 1024 * 1024)
+
+/* The ids of a multi relation's hidden columns, which no field is given */
+#define EDGE_ID_FIELD (PG_UINT16_MAX - 1)
+#define MORE_EDGES_FIELD PG_UINT16_MAX
 
 /* Random, so that it never comes to name other contents */
 typedef pg_uuid_t LayerId;

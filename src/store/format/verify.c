@@ -36,7 +36,7 @@ block_size(const BlockInfo *info)
 		return -1;
 	if (info->kind == BLOCK_COLUMN)
 	{
-		if (info->value_type == 0 || info->value_type > LAST_FIELD_TYPE || info->limit > rows ||
+		if (info->value_type == 0 || info->value_type > LAST_COLUMN_TYPE || info->limit > rows ||
 			row_source(info->last) >= MAX_NODES)
 			return -1;
 		return listed * 8 +

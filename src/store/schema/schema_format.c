@@ -103,7 +103,7 @@ read_fields(Decoder *decoder, Entity *entity)
 {
 	Bitmapset *ids = NULL;
 
-	entity->next_field_id = read_number(decoder, 0, PG_UINT16_MAX);
+	entity->next_field_id = read_number(decoder, 0, EDGE_ID_FIELD);
 	entity->field_count = (int) read_number(decoder, 0, Min(MAX_FIELDS, entity->next_field_id));
 	entity->fields = palloc0(entity->field_count * sizeof(Field));
 	for (Field *field = entity->fields; field < entity->fields + entity->field_count; field++)

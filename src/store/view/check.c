@@ -19,8 +19,8 @@
 #include "store/catalog/catalog.h"
 #include "store/catalog/resolve.h"
 #include "store/layers/cursor.h"
+#include "store/view/bundle.h"
 #include "store/view/check.h"
-#include "store/view/contents.h"
 
 typedef struct Checker
 {
@@ -172,7 +172,8 @@ check_column(const Stacking *stacking, int field)
 	Contents *contents = stacking->above;
 	Column *column = contents_column(contents, field);
 
-	for (RowCursor rows = rows_of(stacking, BLOCK_COLUMN, contents->entity->fields[field].id);
+	for (RowCursor rows =
+			 rows_of(stacking, BLOCK_COLUMN, entity_column(contents->entity, field)->id);
 		 cursor_next(&rows);)
 		require(stacking, column_get(column, rows.row).isnull || contents_has(contents, rows.row),
 				"it has a field of a row that is not there");
@@ -187,17 +188,39 @@ check_fields_are_gone(const Stacking *stacking)
 	for (RowCursor rows =
 			 rows_of(stacking, contents->edges == NULL ? BLOCK_DEAD : BLOCK_REMOVED_OUT, 0);
 		 cursor_next(&rows);)
-		for (int i = 0; i < contents->entity->field_count; i++)
+		for (int i = 0; i < entity_column_count(contents->entity); i++)
 			require(stacking,
 					contents_value(contents, rows.row, i).isnull ||
 						contents_has(contents, rows.row),
 					"it deletes a row and leaves its fields");
 }
 
+/* Reading the packed edges checks the types of their values. */
+static void
+check_parallel_edges(const Stacking *stacking)
+{
+	Contents *contents = stacking->above;
+	const Entity *relation = contents->entity;
+	Bundle edges = bundle_of(contents->view->budget, relation);
+	MemoryContext per_pair =
+		AllocSetContextCreate(contents->view->context, "graphq check", ALLOCSET_SMALL_SIZES);
+
+	for (RowCursor pairs = rows_of(stacking, BLOCK_COLUMN, MORE_EDGES_FIELD); cursor_next(&pairs);)
+	{
+		MemoryContext outer = MemoryContextSwitchTo(per_pair);
+
+		bundle_read(&edges, contents, pairs.row);
+		require(stacking, !bundle_repeats_identity(&edges), "it has one edge twice");
+		MemoryContextSwitchTo(outer);
+		MemoryContextReset(per_pair);
+	}
+	bundle_free(&edges);
+}
+
 static void
 check_entity(const Stacking *stacking)
 {
-	for (int i = 0; i < stacking->above->entity->field_count; i++)
+	for (int i = 0; i < entity_column_count(stacking->above->entity); i++)
 		check_column(stacking, i);
 	if (stacking->above->edges == NULL)
 	{
@@ -208,6 +231,8 @@ check_entity(const Stacking *stacking)
 	check_edges(stacking, BLOCK_REMOVED_OUT, BLOCK_REMOVED_IN);
 	check_ends(stacking, false);
 	check_ends(stacking, true);
+	if (stacking->above->entity->is_multi)
+		check_parallel_edges(stacking);
 }
 
 static View *
@@ -230,7 +255,8 @@ block_has_owner(const Schema *schema, const BlockInfo *info)
 	if (entity == NULL)
 		return true;
 	if (info->kind == BLOCK_COLUMN)
-		return info->field < entity->next_field_id;
+		return info->field < entity->next_field_id ||
+			   (info->field >= EDGE_ID_FIELD && entity->is_multi);
 	return entity->kind == (info->kind <= BLOCK_DEAD ? ENTITY_TYPE : ENTITY_RELATION);
 }
 

@@ -8,6 +8,11 @@
 
 #include "store/view/column.h"
 
+const Field hidden_columns[2] = {
+	{"edge id", FIELD_BIGINT, EDGE_ID_FIELD},
+	{"more edges", FIELD_PACKED, MORE_EDGES_FIELD},
+};
+
 /* It lasts until the view is closed, or it is freed with pfree(). */
 Column *
 column_open(View *view, const Entity *entity, int field)
@@ -18,12 +23,12 @@ column_open(View *view, const Entity *entity, int field)
 					? nodes_open(view, entity)->universe
 					: edge_row(nodes_open(view, entity->source)->universe, 0);
 
-	column->type = entity->fields[field].type;
+	column->type = entity_column(entity, field)->type;
 	column->run_count = 0;
 	for (int i = 0; i < view->layer_count; i++)
 	{
-		const Section *section =
-			layer_section(view->layers[i], entity->id, BLOCK_COLUMN, entity->fields[field].id);
+		const Section *section = layer_section(view->layers[i], entity->id, BLOCK_COLUMN,
+											   entity_column(entity, field)->id);
 
 		if (section == NULL)
 			continue;

@@ -1,6 +1,9 @@
 /*
  * column.h
  *		One field of a type or relation in a view.
+ *
+ * A multi relation has a row for each pair, with the pair's first edge in its fields.
+ * Two hidden columns follow those: that edge's hidden id, and the other edges, packed.
  */
 #ifndef GRAPHQ_COLUMN_H
 #define GRAPHQ_COLUMN_H
@@ -19,6 +22,33 @@ typedef struct Column
 	int run_count;
 	ColumnRun runs[FLEXIBLE_ARRAY_MEMBER]; /* the oldest first */
 } Column;
+
+extern const Field hidden_columns[2];
+
+static inline int
+entity_column_count(const Entity *entity)
+{
+	return entity->field_count + (entity->is_multi ? (int) lengthof(hidden_columns) : 0);
+}
+
+static inline const Field *
+entity_column(const Entity *entity, int column)
+{
+	return column < entity->field_count ? &entity->fields[column]
+										: &hidden_columns[column - entity->field_count];
+}
+
+static inline int
+edge_id_column(const Entity *relation)
+{
+	return relation->field_count;
+}
+
+static inline int
+more_edges_column(const Entity *relation)
+{
+	return relation->field_count + 1;
+}
 
 /* Tells whether a value is below a range of values (< 0), in it (0) or above it (> 0). */
 typedef int (*RangeTest)(Value value, void *argument);

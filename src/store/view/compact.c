@@ -234,7 +234,7 @@ compact_column(Compaction *compaction, const Entity *entity, int field)
 	Column *column = column_open(compaction->view, entity, field);
 	RowCursor cursor = cursor_begin(compaction->view->budget);
 	SectionWriter *section = section_begin_column(compaction->writer, entity->id,
-												  entity->fields[field].id, column->type);
+												  entity_column(entity, field)->id, column->type);
 
 	for (int i = 0; i < column->run_count; i++)
 		if (column->runs[i].layer >= compaction->from)
@@ -297,7 +297,7 @@ compact_layers(View *view, int from)
 		}
 		else
 			continue;
-		for (int field = 0; field < entity->field_count; field++)
+		for (int field = 0; field < entity_column_count(entity); field++)
 			compact_column(&compaction, entity, field);
 	}
 	foreach (cell, compaction.renumberings)

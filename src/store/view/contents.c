@@ -6,14 +6,14 @@
 
 #include "miscadmin.h"
 
-#include "store/view/contents.h"
+#include "store/view/edge_cursor.h"
 
 /* It lasts until the view is closed. */
 Contents *
 contents_open(View *view, const Entity *entity)
 {
 	Contents *contents = MemoryContextAllocZero(
-		view->context, sizeof(Contents) + entity->field_count * sizeof(Column *));
+		view->context, sizeof(Contents) + entity_column_count(entity) * sizeof(Column *));
 
 	contents->view = view;
 	contents->entity = entity;
@@ -27,6 +27,7 @@ contents_open(View *view, const Entity *entity)
 	return contents;
 }
 
+/* Of nodes or pairs */
 uint64
 contents_count(const Contents *contents)
 {
@@ -99,32 +100,13 @@ contents_value_named(Contents *contents, RowId row, const Field *field)
 	return contents_value(contents, row, position);
 }
 
-/* Adds a row's fields that are not null to an open JSON object, and closes it. */
-static JsonbValue *
-contents_push_fields(Contents *contents, RowId row, JsonbParseState **state)
-{
-	for (int i = 0; i < contents->entity->field_count; i++)
-	{
-		const Field *field = &contents->entity->fields[i];
-		Value value = contents_value(contents, row, i);
-		JsonbValue json;
-
-		if (value.isnull)
-			continue;
-		data_to_json(&field->declared, value, &json);
-		json_push(state, field->name, json);
-	}
-	return pushJsonbValue(state, WJB_END_OBJECT, NULL);
-}
-
-/* A row's fields that are not null, as jsonb */
+/* A node's fields that are not null, as jsonb */
 Datum
 contents_fields(Contents *contents, RowId row)
 {
-	JsonbParseState *state = NULL;
+	EdgeCursor only = first_edge_of(contents, row);
 
-	pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
-	return JsonbPGetDatum(JsonbValueToJsonb(contents_push_fields(contents, row, &state)));
+	return edge_fields(&only);
 }
 
 /* Starts on every row, in ascending order. */

@@ -7,7 +7,10 @@
  */
 #include "postgres.h"
 
+#include "utils/memutils.h"
+
 #include "store/layers/cursor.h"
+#include "store/view/bundle.h"
 #include "store/view/diff.h"
 
 /* One side's rows, as they are looked for in the other */
@@ -50,20 +53,35 @@ diff_contents(View *view, const Entity *entity)
 	return contents_open(view, entity);
 }
 
+static bool
+has_shared_values(Contents *contents, int position, int shared)
+{
+	const Column *column = contents_column(contents, position);
+
+	return column->run_count > 0 && column->runs[0].layer < shared;
+}
+
 /* Does each field with values in the shared layers read the same column on the other side? */
 static bool
 shares_columns(Contents *contents, const Entity *other, int shared)
 {
-	for (int i = 0; i < contents->entity->field_count; i++)
-	{
-		const Column *column = contents_column(contents, i);
-		int match = entity_exact_field(other, contents->entity->fields[i].name);
+	const Entity *entity = contents->entity;
+	bool has_packed =
+		entity->is_multi && has_shared_values(contents, more_edges_column(entity), shared);
 
-		if (column->run_count > 0 && column->runs[0].layer < shared &&
-			(match < 0 || other->fields[match].id != contents->entity->fields[i].id))
+	for (int i = 0; i < entity->field_count; i++)
+	{
+		int match = entity_exact_field(other, entity->fields[i].name);
+
+		if (match >= 0 && other->fields[match].id == entity->fields[i].id)
+			continue;
+
+		/* Packed edges may have any field that was there when the sides parted. */
+		if (has_shared_values(contents, i, shared) ||
+			(has_packed && entity->fields[i].id < other->next_field_id))
 			return false;
 	}
-	return true;
+	return other->is_multi || !has_packed;
 }
 
 static int
@@ -89,9 +107,9 @@ add_mentions(Matching *matching, const Contents *side, BlockKind kind)
 		const Layer *layer = side->view->layers[i];
 
 		cursor_add(&matching->cursor, layer_section(layer, entity->id, kind, 0), side->view->graph);
-		for (int f = 0; f < entity->field_count; f++)
+		for (int f = 0; f < entity_column_count(entity); f++)
 			cursor_add(&matching->cursor,
-					   layer_section(layer, entity->id, BLOCK_COLUMN, entity->fields[f].id),
+					   layer_section(layer, entity->id, BLOCK_COLUMN, entity_column(entity, f)->id),
 					   side->view->graph);
 	}
 }
@@ -157,11 +175,44 @@ has_all_values_of(Contents *a, RowId a_row, Contents *b, RowId b_row)
 	return true;
 }
 
+/* Are two pairs' edges the same, in the fields that one version of their relation has? */
+static bool
+edges_agree_in(const Entity *relation, Contents *a, RowId a_row, Contents *b, RowId b_row)
+{
+	Bundle mine = bundle_of(a->view->budget, relation);
+	Bundle theirs = mine;
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "graphq edges", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext outer = MemoryContextSwitchTo(scratch);
+	bool agree;
+
+	bundle_read(&mine, a, a_row);
+	bundle_read(&theirs, b, b_row);
+	agree = bundles_are_identical(&mine, &theirs);
+	bundle_free(&mine);
+	bundle_free(&theirs);
+	MemoryContextSwitchTo(outer);
+	MemoryContextDelete(scratch);
+	return agree;
+}
+
+static Value
+first_edge_id(Contents *contents, RowId row)
+{
+	return contents->entity->is_multi
+			   ? contents_value(contents, row, edge_id_column(contents->entity))
+			   : NULL_VALUE;
+}
+
 /* A field that one side lacks counts as null there. */
 bool
 rows_are_identical(Contents *a, RowId a_row, Contents *b, RowId b_row)
 {
-	return has_all_values_of(a, a_row, b, b_row) &&
+	if (pair_edge_count(a, a_row) > 1 || pair_edge_count(b, b_row) > 1)
+		return edges_agree_in(a->entity, a, a_row, b, b_row) &&
+			   (a->entity == b->entity || edges_agree_in(b->entity, a, a_row, b, b_row));
+	return value_identical(FIELD_BIGINT, first_edge_id(a, a_row), first_edge_id(b, b_row)) &&
+		   has_all_values_of(a, a_row, b, b_row) &&
 		   (a->entity == b->entity || has_all_values_of(b, b_row, a, a_row));
 }
 

@@ -181,6 +181,7 @@ reload_rows(Reload *reload)
 		request.select = select_all(&reload->select);
 	else
 	{
+		request.parameters = makeParamList(KEY_PARAMETER_COUNT);
 		for (int i = 0; i < KEY_PARAMETER_COUNT; i++)
 		{
 			Datum *keys = palloc(list_length(reload->keys[i]) * sizeof(Datum));
@@ -188,9 +189,10 @@ reload_rows(Reload *reload)
 
 			foreach (cell, reload->keys[i])
 				keys[foreach_current_index(cell)] = PointerGetDatum(lfirst(cell));
-			request.parameter_types[request.parameter_count] = TEXTARRAYOID;
-			request.parameters[request.parameter_count++] = PointerGetDatum(construct_array(
-				keys, list_length(reload->keys[i]), TEXTOID, -1, false, TYPALIGN_INT));
+			request.parameters->params[i] = (ParamExternData){
+				PointerGetDatum(construct_array(keys, list_length(reload->keys[i]), TEXTOID, -1,
+												false, TYPALIGN_INT)),
+				false, PARAM_FLAG_CONST, TEXTARRAYOID};
 			has_keys[i] = reload->keys[i] != NIL;
 		}
 

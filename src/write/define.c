@@ -8,8 +8,9 @@
 
 #include "algebra/plan/analyze.h"
 #include "write/define.h"
+#include "write/dependents.h"
 
-static void
+void
 entity_name_check(const char *name, const char *what)
 {
 	if (name[0] == '\0')
@@ -53,12 +54,9 @@ entity_has_key_column(const Entity *entity, const char *name)
 	return match >= 0 && strcmp(entity->key.columns[match].name, name) == 0;
 }
 
-/* Gives the field its id. */
 void
-entity_add_field(Entity *entity, Field field)
+require_free_field_name(const Entity *entity, const char *name)
 {
-	const char *name = field.name;
-
 	entity_name_check(name, "field");
 	if (equal_ignoring_ascii_case(name, KEY_FIELD) || entity_has_key_column(entity, name))
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
@@ -67,12 +65,30 @@ entity_add_field(Entity *entity, Field field)
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
 				errmsg("%s \"%s\" already has a field \"%s\"", entity_kind_name(entity->kind),
 					   for_message(entity->name), for_message(name)));
-	if (entity->field_count >= MAX_FIELDS || entity->next_field_id >= PG_UINT16_MAX)
+}
+
+/* The layers may still hold a column of any id that was given out before. */
+uint16
+entity_new_field_id(Entity *entity)
+{
+	if (entity->next_field_id >= PG_UINT16_MAX)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("fields cannot be added to a %s, or retyped, more than %d times",
+					   entity_kind_name(entity->kind), PG_UINT16_MAX));
+	return (uint16) entity->next_field_id++;
+}
+
+/* Gives the field its id. */
+void
+entity_add_field(Entity *entity, Field field)
+{
+	require_free_field_name(entity, field.name);
+	if (entity->field_count >= MAX_FIELDS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("a %s cannot have more than %d fields", entity_kind_name(entity->kind),
 					   MAX_FIELDS));
 	entity->fields = repalloc(entity->fields, (entity->field_count + 1) * sizeof(Field));
-	field.id = (uint16) entity->next_field_id++;
+	field.id = entity_new_field_id(entity);
 	entity->fields[entity->field_count++] = field;
 }
 
@@ -101,15 +117,23 @@ put_entity(Commit *commit, Entity *entity, List *fields)
 	return schema_exact(commit->view->schema, entity->name);
 }
 
-static Entity *
-new_entity(const Commit *commit, EntityKind kind, const char *name)
+void
+require_free_name(const Schema *schema, EntityKind kind, const char *name)
 {
-	const Entity *existing = schema_exact(commit->view->schema, name);
+	const Entity *existing = schema_exact(schema, name);
 
+	entity_name_check(name, entity_kind_name(kind));
 	if (existing != NULL)
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
 				errmsg("%s \"%s\" already exists", entity_kind_name(existing->kind),
 					   for_message(name)));
+	require_label_unused(schema, name);
+}
+
+static Entity *
+new_entity(const Commit *commit, EntityKind kind, const char *name)
+{
+	require_free_name(commit->view->schema, kind, name);
 	return entity_create(kind, name);
 }
 

@@ -18,6 +18,10 @@ extern bool define_body(Commit *commit, EntityKind kind, const char *name, const
 extern bool define_query(Commit *commit, const char *name, GraphQuery *query);
 extern void define_remove(Commit *commit, const char *name);
 
+extern void entity_name_check(const char *name, const char *what);
+extern void require_free_name(const Schema *schema, EntityKind kind, const char *name);
+extern void require_free_field_name(const Entity *entity, const char *name);
+extern uint16 entity_new_field_id(Entity *entity);
 extern Entity *entity_create(EntityKind kind, const char *name);
 extern Entity *entity_copy(const Entity *entity);
 extern bool entity_has_key_column(const Entity *entity, const char *name);

@@ -80,8 +80,6 @@ traversal_check_step(Planner *planner, const char *name, const char *text)
 	StepScope scope = {planner->view, planner->view->schema,
 					   .expanding = list_make1(unconstify(char *, name))};
 
-	if (step_kind(name) != NULL || is_adverb(name))
-		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT), errmsg("step \"%s\" is built in", name));
 	return build(planner, scope, calls_parse(text, NULL))->scope.uses;
 }
 

@@ -9,8 +9,16 @@
 #include "write/define.h"
 
 void
+require_step_not_built_in(const char *name)
+{
+	if (step_kind(name) != NULL || is_adverb(name))
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT), errmsg("step \"%s\" is built in", name));
+}
+
+void
 define_step(Commit *commit, const char *name, const char *text)
 {
+	require_step_not_built_in(name);
 	(void) define_body(commit, ENTITY_STEP, name, text,
 					   traversal_check_step(planner_create(commit->view), name, text));
 }

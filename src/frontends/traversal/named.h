@@ -8,6 +8,7 @@
 #include "write/commit.h"
 
 extern void define_step(Commit *commit, const char *name, const char *text);
+extern void require_step_not_built_in(const char *name);
 extern void recheck_steps(View *view);
 
 #endif

@@ -7,7 +7,7 @@
 #include "postgres.h"
 
 #include "base/text/nearest.h"
-#include "store/schema/schema.h"
+#include "store/schema/labels.h"
 
 const char *
 entity_kind_name(EntityKind kind)
@@ -51,8 +51,8 @@ schema_by_id(const Schema *schema, uint32 id)
 	return found != NULL ? *found : NULL;
 }
 
-static void
-report_ambiguous(const char *name, const char *one, const char *another)
+void
+report_ambiguous_name(const char *name, const char *one, const char *another)
 {
 	ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
 			errmsg("name \"%s\" is ambiguous: it could be \"%s\" or \"%s\"", for_message(name),
@@ -72,25 +72,35 @@ schema_match(const Schema *schema, const char *name)
 		if (!equal_ignoring_ascii_case(name, schema->entities[i].name))
 			continue;
 		if (match != NULL)
-			report_ambiguous(name, match->name, schema->entities[i].name);
+			report_ambiguous_name(name, match->name, schema->entities[i].name);
 		match = &schema->entities[i];
 	}
 	return match;
+}
+
+void
+report_unknown_name(const Schema *schema, const char *name)
+{
+	Nearest nearest = nearest_to(name);
+	ListCell *cell;
+
+	for (int i = 0; i < schema->count; i++)
+		nearest_offer(&nearest, schema->entities[i].name);
+	foreach (cell, schema->labels)
+		nearest_offer(&nearest, ((const Label *) lfirst(cell))->name);
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+			errmsg("there is no type, relation or definition \"%s\"", for_message(name)),
+			errhint_nearest(&nearest));
 }
 
 const Entity *
 schema_require(const Schema *schema, const char *name)
 {
 	const Entity *match = schema_match(schema, name);
-	Nearest nearest = nearest_to(name);
 
 	if (match != NULL)
 		return match;
-	for (int i = 0; i < schema->count; i++)
-		nearest_offer(&nearest, schema->entities[i].name);
-	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-			errmsg("there is no type, relation or definition \"%s\"", for_message(name)),
-			errhint_nearest(&nearest));
+	report_label(schema_require_meaning(schema, name).label);
 }
 
 static void
@@ -144,7 +154,7 @@ entity_match_field(const Entity *entity, const char *name)
 		if (!equal_ignoring_ascii_case(name, entity->fields[i].name))
 			continue;
 		if (match >= 0)
-			report_ambiguous(name, entity->fields[match].name, entity->fields[i].name);
+			report_ambiguous_name(name, entity->fields[match].name, entity->fields[i].name);
 		match = i;
 	}
 	return match;

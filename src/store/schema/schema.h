@@ -78,6 +78,7 @@ typedef struct Schema
 	Entity *entities; /* by name */
 	Entity **by_id;
 	uint32 next_id;
+	List *labels; /* of Label, by name */
 } Schema;
 
 static inline bool
@@ -99,6 +100,9 @@ extern NewRoot schema_write(Budget *budget, const Graph *graph, List *entities, 
 
 /* schema.c */
 extern const char *entity_kind_name(EntityKind kind);
+extern void report_ambiguous_name(const char *name, const char *one, const char *another)
+	pg_attribute_noreturn();
+extern void report_unknown_name(const Schema *schema, const char *name) pg_attribute_noreturn();
 extern const Entity *schema_exact(const Schema *schema, const char *name);
 extern const Entity *schema_by_id(const Schema *schema, uint32 id);
 extern const Entity *schema_match(const Schema *schema, const char *name);

@@ -19,7 +19,7 @@
 #include "nodes/bitmapset.h"
 #include "utils/memutils.h"
 
-#include "store/schema/schema.h"
+#include "store/schema/labels.h"
 
 typedef struct Decoder
 {
@@ -197,6 +197,7 @@ read_schema(Decoder *decoder)
 		}
 	}
 	pfree(ends);
+	schema_index_labels(schema);
 	return schema;
 }
 

@@ -1,0 +1,23 @@
+/*
+ * alter.h
+ *		Renames, drops and retypes what a schema has.
+ *
+ * Names are exact. Each of these leaves the commit's view with the new schema.
+ */
+#ifndef GRAPHQ_ALTER_H
+#define GRAPHQ_ALTER_H
+
+#include "write/commit.h"
+
+extern void alter_rename(Commit *commit, const char *name, const char *new_name);
+
+/* The field may be a column of the key. */
+extern void alter_rename_field(Commit *commit, const char *name, const char *field,
+							   const char *new_name);
+extern void alter_drop_field(Commit *commit, const char *name, const char *field);
+
+/* A caller that does not keep the values must give every row its new one. */
+extern void alter_retype_field(Commit *commit, const char *name, const char *field, DataType type,
+							   bool keeps_values);
+
+#endif

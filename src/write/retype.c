@@ -1,0 +1,171 @@
+/*
+ * retype.c
+ *		Makes a stored value of one declared type into the same value of another.
+ *
+ * A value goes by way of its text. Where reading that may round it or cut it
+ * short, as SQL's casts do, the result is compared with what was read.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+
+#include "base/types/conversion.h"
+#include "base/types/elements.h"
+#include "write/retype.h"
+
+#define DIGITS "0123456789"
+#define SECOND_DIGITS 6
+
+static bool
+is_free_text(const DataType *type)
+{
+	return type->base == FIELD_TEXT && (type->kind == DATA_PLAIN || type->kind == DATA_CITEXT);
+}
+
+bool
+retype_keeps_stored(const DataType *from, const DataType *to)
+{
+	ListCell *cell;
+
+	if (from->is_array != to->is_array || from->base != to->base)
+		return false;
+	if (to->kind != DATA_ENUM)
+		return from->kind == to->kind || is_free_text(to) || to->base != FIELD_TEXT;
+	foreach (cell, from->labels)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (data_label_position(to, text_of(lfirst(cell))) < 0)
+			return false;
+	}
+	return from->kind == DATA_ENUM;
+}
+
+static void
+require_exact(bool is_exact, const DataType *to, Text text)
+{
+	if (!is_exact)
+		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+				errmsg("type %s cannot hold \"%s\" exactly", for_message(type_to_string(to)),
+					   text_for_message(text)));
+}
+
+static Datum
+read_numeric(Text text)
+{
+	return value_to_datum(FIELD_NUMERIC, text_value(text));
+}
+
+/* 2.0 is the integer 2. */
+static Text
+whole_number(const DataType *to, Text number)
+{
+	Text trimmed = value_text(value_from_datum(
+		FIELD_NUMERIC, DirectFunctionCall1(numeric_trim_scale, read_numeric(number))));
+
+	require_exact(memchr(trimmed.data, '.', trimmed.length) == NULL, to, number);
+	return trimmed;
+}
+
+static bool
+has_whole_microseconds(const char *text)
+{
+	const char *point = strpbrk(text, ".,");
+	size_t digits = point != NULL ? strspn(point + 1, DIGITS) : 0;
+
+	return digits <= SECOND_DIGITS ||
+		   strspn(point + 1 + SECOND_DIGITS, "0") == digits - SECOND_DIGITS;
+}
+
+/* Does a value that was read from a text say all that the text does? */
+static bool
+is_exact(const DataType *to, Text text, Value value)
+{
+	const char *string = pnstrdup(text.data, text.length);
+
+	if (field_types[to->base].form == FORM_FLOAT)
+		return DatumGetBool(DirectFunctionCall2(numeric_eq, read_numeric(text),
+												read_numeric(data_to_text(to, value))));
+	if (field_types[to->base].family == FAMILY_TIME)
+		return has_whole_microseconds(string) &&
+			   isotime_parse(FIELD_TIMESTAMPTZ, text) ==
+				   isotime_parse(FIELD_TIMESTAMPTZ, data_to_text(to, value));
+
+	/* A time's input passes over a date and a zone. */
+	if (to->kind == DATA_TIME && strspn(string, DIGITS ":. ") < text.length)
+		return false;
+	return (to->kind != DATA_TIME && to->kind != DATA_INTERVAL) || has_whole_microseconds(string);
+}
+
+static Value
+as_json(const DataType *from, const DataType *to, Value value)
+{
+	JsonbValue json;
+
+	if (is_free_text(from) && !from->is_array && to->kind != DATA_ANY)
+		return data_parse(to, value_text(value));
+	if (type_is_plain(from) && to->kind == DATA_ANY)
+		return conversion_apply(conversion_prepare(field_types[from->base].oid, to),
+								value_to_datum(from->base, value));
+
+	/* JSON has no place for an array's bounds. */
+	if (from->is_array)
+		require_exact(value.bytes[0] != '[', to, value_text(value));
+	data_to_json(from, value, &json);
+	return value_from_json(FIELD_JSONB, &json);
+}
+
+static Value
+as_array(const DataType *from, const DataType *to, Value value)
+{
+	DataType old = from->is_array ? element_type(from) : plain_type(FIELD_TEXT);
+	DataType new = element_type(to);
+	Text literal = data_to_text(from, value);
+	Elements elements;
+	JsonbValue json;
+
+	if (type_storage(from) == FIELD_JSONB)
+	{
+		value_to_json(FIELD_JSONB, value, &json);
+		if (json_is_array(&json))
+		{
+			literal = value_text(data_from_json(&(DataType){DATA_PLAIN, FIELD_JSONB, true}, &json));
+			old = type_of_kind(DATA_ANY);
+		}
+	}
+	elements = elements_of_literal(literal);
+	for (int i = 0; i < elements.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (!elements.nulls[i])
+			elements.items[i] = text_to_datum(data_to_text(
+				&new, retype_value(&old, &new,
+								   value_parse(old.base, text_from_datum(elements.items[i])))));
+	}
+	return elements_to_value(&elements);
+}
+
+Value
+retype_value(const DataType *from, const DataType *to, Value value)
+{
+	DataType any = type_of_kind(DATA_ANY);
+	FieldType stored = type_storage(from);
+	const TypeInfo *target = &field_types[to->base];
+	Text text;
+
+	if (value.isnull || (from->kind != DATA_ENUM && retype_keeps_stored(from, to)))
+		return value;
+	if (to->is_array)
+		return as_array(from, to, value);
+	if (to->base == FIELD_JSONB)
+		return as_json(from, to, value);
+
+	/* A JSON string is read without its quotes, except by text, which keeps a whole document. */
+	text = data_to_text(stored == FIELD_JSONB && !is_free_text(to) ? &any : from, value);
+	if (target->family == FAMILY_NUMBER && target->form == FORM_INTEGER &&
+		(field_types[stored].family == FAMILY_NUMBER || stored == FIELD_JSONB))
+		text = whole_number(to, text);
+	value = data_parse(to, text);
+	require_exact(is_exact(to, text, value), to, text);
+	return value;
+}

@@ -1,0 +1,16 @@
+/*
+ * retype.h
+ *		Makes a stored value of one declared type into the same value of another.
+ */
+#ifndef GRAPHQ_RETYPE_H
+#define GRAPHQ_RETYPE_H
+
+#include "base/types/data_type.h"
+
+/* Is every value of the one type, as it is stored, that value of the other? */
+extern bool retype_keeps_stored(const DataType *from, const DataType *to);
+
+/* A value that the type cannot hold exactly raises a data exception. May leak. */
+extern Value retype_value(const DataType *from, const DataType *to, Value value);
+
+#endif

@@ -17,6 +17,7 @@
 #include "store/view/compact.h"
 #include "store/view/diff.h"
 #include "write/commit.h"
+#include "write/dependents.h"
 
 /* With less, a large load would make more layers than could be compacted. */
 #define LEAST_WRITE_MEMORY ((size_t) 8 * 1024 * 1024)
@@ -168,7 +169,10 @@ commit_stage_entity(Commit *commit, Entity *entity)
 	MemoryContext outer = MemoryContextSwitchTo(commit->budget->context);
 
 	if (entity->id == 0)
+	{
+		require_label_unused(commit->view->schema, entity->name);
 		entity->id = commit->next_id++;
+	}
 	commit->staged = lappend(commit->staged, entity);
 	MemoryContextSwitchTo(outer);
 }

@@ -7,8 +7,10 @@
 #include "miscadmin.h"
 
 #include "algebra/plan/analyze.h"
+#include "store/schema/labels.h"
 #include "write/define.h"
 #include "write/dependents.h"
+#include "write/label.h"
 
 void
 entity_name_check(const char *name, const char *what)
@@ -175,7 +177,7 @@ add_query_names(List *names, const GraphQuery *query)
 	return names;
 }
 
-/* The names of the entities that one uses directly */
+/* The names of the entities and labels that one uses directly */
 List *
 entity_dependencies(const Entity *entity)
 {
@@ -183,6 +185,26 @@ entity_dependencies(const Entity *entity)
 		return entity->uses;
 	return list_make2(unconstify(char *, entity->source->name),
 					  unconstify(char *, entity->target->name));
+}
+
+/* The same as a list of Entity, with its members in the place of each label */
+List *
+entities_used_by(const Schema *schema, const Entity *entity)
+{
+	List *used = NIL;
+	ListCell *cell;
+
+	foreach (cell, entity_dependencies(entity))
+	{
+		const Entity *named = schema_exact(schema, lfirst(cell));
+		const Label *label = schema_exact_label(schema, lfirst(cell));
+
+		if (named != NULL)
+			used = lappend(used, unconstify(Entity *, named));
+		else if (label != NULL)
+			used = list_concat(used, label->members);
+	}
+	return used;
 }
 
 /* Adds a definition or a named step, or replaces the one with its name, and then returns true. */
@@ -219,10 +241,9 @@ define_query(Commit *commit, const char *name, GraphQuery *query)
 }
 
 /* The rows stay in the layers, unseen, until those are compacted or collected. */
-void
-define_remove(Commit *commit, const char *name)
+static void
+remove_entity(Commit *commit, const Entity *removed)
 {
-	const Entity *removed = schema_require(commit->view->schema, name);
 	List *others = schema_entities_but(commit->view->schema, removed->name);
 	ListCell *cell;
 	ListCell *used;
@@ -239,4 +260,19 @@ define_remove(Commit *commit, const char *name)
 							   entity_kind_name(other->kind), for_message(other->name)));
 	}
 	commit_set_schema(commit, others);
+	if (removed->labels != NIL)
+		require_sound_definitions(commit->view,
+								  psprintf("remove %s \"%s\"", entity_kind_name(removed->kind),
+										   for_message(removed->name)));
+}
+
+void
+define_remove(Commit *commit, const char *name)
+{
+	Meaning meaning = schema_require_meaning(commit->view->schema, name);
+
+	if (meaning.entity != NULL)
+		remove_entity(commit, meaning.entity);
+	else
+		label_remove(commit, meaning.label->name);
 }

@@ -28,6 +28,7 @@ extern bool entity_has_key_column(const Entity *entity, const char *name);
 extern void entity_add_field(Entity *entity, Field field);
 extern List *add_query_names(List *names, const GraphQuery *query);
 extern List *entity_dependencies(const Entity *entity);
+extern List *entities_used_by(const Schema *schema, const Entity *entity);
 
 /* fieldlist.c */
 extern List *field_list_parse(const char *text);

@@ -6,34 +6,17 @@
 
 #include "miscadmin.h"
 
-#include "algebra/plan/analyze.h"
-#include "algebra/plan/shape.h"
+#include "algebra/plan/analyzer.h"
 
-typedef struct Analyzer
+const char *
+describe_ends(const Entity *source, const Entity *target)
 {
-	Planner *planner;
-	const Schema *schema;
-	const JsonbValue *variables;
-	const char *defining; /* the name that the query is about to get, or NULL */
-	Shapes shapes;
-
-	/* By an entity's place in the schema: a definition's plan, or this marker meanwhile */
-	GraphPlan **definitions;
-	GraphPlan in_progress;
-} Analyzer;
-
-static GraphPlan *analyze_tree(Analyzer *analyzer, GraphQuery *query);
-
-static const char *
-describe_type(const GraphPlan *plan)
-{
-	if (plan_is_set(plan))
-		return psprintf("nodes of %s", for_message(plan->source->name));
-	return psprintf("pairs from %s to %s", for_message(plan->source->name),
-					for_message(plan->target->name));
+	if (target == NULL)
+		return psprintf("nodes of %s", for_message(source->name));
+	return psprintf("pairs from %s to %s", for_message(source->name), for_message(target->name));
 }
 
-static void
+void
 report_ill_typed(const GraphQuery *query, const char *problem, const char *hint)
 {
 	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
@@ -41,8 +24,8 @@ report_ill_typed(const GraphQuery *query, const char *problem, const char *hint)
 			hint != NULL ? errhint("%s", hint) : 0);
 }
 
-static GraphPlan *
-require(const GraphQuery *query, GraphPlan *plan, Expected expected, const char *hint)
+void
+report_unexpected(const GraphQuery *query, Expected expected, const char *found, const char *hint)
 {
 	static const char *const names[] = {
 		[EXPECT_NODES] = "a set of nodes",
@@ -51,12 +34,31 @@ require(const GraphQuery *query, GraphPlan *plan, Expected expected, const char 
 		[EXPECT_LOOP] = "pairs from a type to itself",
 	};
 
-	if ((expected == EXPECT_NODES && !plan_is_set(plan)) ||
-		((expected == EXPECT_PAIRS || expected == EXPECT_HOP) && plan_is_set(plan)) ||
-		(expected == EXPECT_LOOP && plan->source != plan->target))
-		report_ill_typed(
-			query, psprintf("expected %s, found %s", names[expected], describe_type(plan)), hint);
+	report_ill_typed(query, psprintf("expected %s, found %s", names[expected], found), hint);
+}
+
+bool
+ends_are_expected(const Entity *source, const Entity *target, Expected expected)
+{
+	if (expected == EXPECT_LOOP)
+		return source == target;
+	return expected == EXPECT_ANYTHING || (target == NULL) == (expected == EXPECT_NODES);
+}
+
+static GraphPlan *
+require(const GraphQuery *query, GraphPlan *plan, Expected expected, const char *hint)
+{
+	if (!ends_are_expected(plan->source, plan->target, expected))
+		report_unexpected(query, expected, describe_ends(plan->source, plan->target), hint);
 	return plan;
+}
+
+static GraphPlan *
+analyze_whole(Analyzer *analyzer, GraphQuery *query, Expected expected, const char *hint)
+{
+	if (query_has_label(analyzer->schema, query))
+		return analyze_with_labels(analyzer, query, expected, hint);
+	return require(query, analyze_tree(analyzer, query), expected, hint);
 }
 
 static GraphPlan *
@@ -67,20 +69,34 @@ analyze_child(Analyzer *analyzer, const GraphQuery *query, int position, Expecte
 }
 
 /* Reports the two neighbouring operands of a run that do not fit. */
-static void
-report_misfit(const GraphQuery *query, int position, const char *verb, const GraphPlan *left,
-			  const GraphPlan *right)
+void
+report_operands(const GraphQuery *query, int position, const char *left, const char *right)
 {
+	static const char *const verbs[] = {
+		[QUERY_UNION] = "combine",
+		[QUERY_EXCEPT] = "combine",
+		[QUERY_INTERSECT] = "combine",
+		[QUERY_FROM] = "follow",
+		[QUERY_CHAIN] = "chain",
+		[QUERY_CONVERGE] = "match the targets of",
+		[QUERY_DIVERGE] = "match the sources of",
+	};
 	GraphQuery part = *query;
 
 	part.children =
 		list_make2(list_nth(query->children, position - 1), list_nth(query->children, position));
-	report_ill_typed(
-		list_length(query->children) > 8 ? &part : query,
-		psprintf("cannot %s %s with %s", verb, describe_type(left), describe_type(right)), NULL);
+	report_ill_typed(list_length(query->children) > 8 ? &part : query,
+					 psprintf("cannot %s %s with %s", verbs[query->kind], left, right), NULL);
 }
 
 static void
+report_misfit(const GraphQuery *query, int position, const GraphPlan *left, const GraphPlan *right)
+{
+	report_operands(query, position, describe_ends(left->source, left->target),
+					describe_ends(right->source, right->target));
+}
+
+void
 report_cycle(const char *name)
 {
 	ereport(ERROR, errcode(ERRCODE_INVALID_RECURSION),
@@ -97,7 +113,8 @@ describe_definition(void *name)
 static void *
 analyze_body(const Entity *definition, void *analyzer)
 {
-	return analyze_tree(analyzer, query_parse(definition->body, strlen(definition->body)));
+	return analyze_whole(analyzer, query_parse(definition->body, strlen(definition->body)),
+						 EXPECT_ANYTHING, NULL);
 }
 
 static GraphPlan *
@@ -158,20 +175,12 @@ resolve_name(const Analyzer *analyzer, GraphQuery *query)
 	return entity != NULL ? entity : schema_require(analyzer->schema, name);
 }
 
-static GraphPlan *
-analyze_leaf(Analyzer *analyzer, GraphQuery *query)
+/* Of a leaf that names a type or a relation, or a label that holds it */
+GraphPlan *
+analyze_rows(Analyzer *analyzer, const GraphQuery *query, const Entity *entity)
 {
-	const Entity *entity = resolve_name(analyzer, query);
 	GraphPlan draft = {entity->kind == ENTITY_TYPE ? PLAN_ALL : PLAN_EDGES, .entity = entity};
 
-	if (!entity_has_rows(entity))
-	{
-		(void) schema_require_kind(analyzer->schema, entity->name, ENTITY_DEFINITION);
-		if (query->kind != QUERY_NAME)
-			report_ill_typed(query, "a definition takes no keys and no condition",
-							 "Intersect it with a set, or chain it with one.");
-		return expand_definition(analyzer, entity);
-	}
 	if (query->kind == QUERY_KEYS && entity->kind == ENTITY_RELATION)
 		report_ill_typed(query, "a relation takes a condition, not keys",
 						 "To start from some nodes, write type(keys) / relation.");
@@ -192,6 +201,20 @@ analyze_leaf(Analyzer *analyzer, GraphQuery *query)
 }
 
 static GraphPlan *
+analyze_leaf(Analyzer *analyzer, GraphQuery *query)
+{
+	const Entity *entity = resolve_name(analyzer, query);
+
+	if (entity_has_rows(entity))
+		return analyze_rows(analyzer, query, entity);
+	(void) schema_require_kind(analyzer->schema, entity->name, ENTITY_DEFINITION);
+	if (query->kind != QUERY_NAME)
+		report_ill_typed(query, "a definition takes no keys and no condition",
+						 "Intersect it with a set, or chain it with one.");
+	return expand_definition(analyzer, entity);
+}
+
+static GraphPlan *
 analyze_set_operation(Analyzer *analyzer, const GraphQuery *query, PlanKind kind)
 {
 	List *operands = NIL;
@@ -202,7 +225,7 @@ analyze_set_operation(Analyzer *analyzer, const GraphQuery *query, PlanKind kind
 		const GraphPlan *first = i > 0 ? linitial(operands) : operand;
 
 		if (operand->source != first->source || operand->target != first->target)
-			report_misfit(query, i, "combine", first, operand);
+			report_misfit(query, i, first, operand);
 		operands = lappend(operands, operand);
 	}
 	return plan_over(analyzer->planner, kind, operands);
@@ -227,7 +250,7 @@ analyze_chain(Analyzer *analyzer, const GraphQuery *query)
 
 		if (previous != NULL && (end_type(previous) != step->source ||
 								 (i == 1 && plan_is_set(previous) && plan_is_set(step))))
-			report_misfit(query, i, "chain", previous, step);
+			report_misfit(query, i, previous, step);
 		steps = lappend(steps, plan_is_set(step)
 								   ? plan_over(analyzer->planner, PLAN_ID, list_make1(step))
 								   : step);
@@ -248,7 +271,7 @@ analyze_from(Analyzer *analyzer, const GraphQuery *query)
 		GraphPlan *step = analyze_child(analyzer, query, i, EXPECT_ANYTHING);
 
 		if (!plan_is_set(start) || plan_is_set(step) || end_type(previous) != step->source)
-			report_misfit(query, i, "follow", previous, step);
+			report_misfit(query, i, previous, step);
 		steps = lappend(steps, step);
 		previous = step;
 	}
@@ -266,8 +289,7 @@ analyze_meeting(Analyzer *analyzer, const GraphQuery *query)
 	GraphPlan *chain;
 
 	if (converges ? left->target != right->target : left->source != right->source)
-		report_misfit(query, 1, converges ? "match the targets of" : "match the sources of", left,
-					  right);
+		report_misfit(query, 1, left, right);
 	chain = plan_over(planner, PLAN_CHAIN,
 					  converges ? list_make2(left, plan_reverse(planner, right))
 								: list_make2(plan_reverse(planner, left), right));
@@ -276,7 +298,8 @@ analyze_meeting(Analyzer *analyzer, const GraphQuery *query)
 	return plan_over(planner, PLAN_DISTINCT, list_make1(chain));
 }
 
-static GraphPlan *
+/* Of a query that names no label, though its definitions may */
+GraphPlan *
 analyze_tree(Analyzer *analyzer, GraphQuery *query)
 {
 	Planner *planner = analyzer->planner;
@@ -335,7 +358,7 @@ analyze_query(Planner *planner, GraphQuery *query, const JsonbValue *variables, 
 	};
 	Analyzer analyzer = analyzer_of(planner, variables);
 
-	return require(query, analyze_tree(&analyzer, query), expected, hints[expected]);
+	return analyze_whole(&analyzer, query, expected, hints[expected]);
 }
 
 /* Checks a query that is about to get a name. */
@@ -345,7 +368,7 @@ analyze_new_definition(View *view, const char *name, GraphQuery *query)
 	Analyzer analyzer = analyzer_of(planner_create(view), NULL);
 
 	analyzer.defining = name;
-	(void) analyze_tree(&analyzer, query);
+	(void) analyze_whole(&analyzer, query, EXPECT_ANYTHING, NULL);
 }
 
 GraphPlan *

@@ -27,11 +27,12 @@ number_description(Shapes *shapes, const char *description, int number)
 static int
 number_leaf(Shapes *shapes, const GraphQuery *leaf)
 {
-	const Entity *entity = schema_require(shapes->view->schema, leaf->name);
+	const Entity *entity = schema_exact(shapes->view->schema, leaf->name); /* NULL for a label */
 	const char *description = query_to_string(leaf);
 	int number = 0;
 
-	if (entity->kind == ENTITY_DEFINITION && textmap_get(shapes->known, text_of(description)) == 0)
+	if (entity != NULL && entity->kind == ENTITY_DEFINITION &&
+		textmap_get(shapes->known, text_of(description)) == 0)
 		number = number_shape(shapes, query_parse(entity->body, strlen(entity->body)));
 	return number_description(shapes, description, number);
 }

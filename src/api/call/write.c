@@ -6,9 +6,9 @@
 
 #include "api/call/write.h"
 
-/* The ref is the first argument, and so many are required. */
+/* The ref is the first argument, and so many are required. `message` is its argument's position. */
 Datum
-run_write(FunctionCallInfo fcinfo, int required, WriteBody body)
+run_write(FunctionCallInfo fcinfo, int required, int message, WriteBody body)
 {
 	Call call = call_begin();
 	Commit *commit;
@@ -16,5 +16,6 @@ run_write(FunctionCallInfo fcinfo, int required, WriteBody body)
 	args_require(fcinfo, required);
 	commit = commit_begin(resolve_for_writing(arg_string(fcinfo, 0)));
 	body(commit, fcinfo);
-	return call_end_with_string(call, commit_finish(commit, arg_string(fcinfo, PG_NARGS() - 1)));
+	return call_end_with_string(
+		call, commit_finish(commit, message != NO_MESSAGE ? arg_string(fcinfo, message) : NULL));
 }

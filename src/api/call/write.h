@@ -10,15 +10,17 @@
 
 typedef void (*WriteBody)(Commit *commit, FunctionCallInfo fcinfo);
 
-extern Datum run_write(FunctionCallInfo fcinfo, int required, WriteBody body);
+#define NO_MESSAGE (-1)
 
-/* Defines a SQL function. The body that follows has `commit` and `fcinfo`. */
+extern Datum run_write(FunctionCallInfo fcinfo, int required, int message, WriteBody body);
+
+/* Defines a SQL function whose message is last. The body that follows has `commit` and `fcinfo`. */
 #define WRITE_FUNCTION(name, required)                                                             \
 	static void name##_body(Commit *commit, FunctionCallInfo fcinfo);                              \
 	PG_FUNCTION_INFO_V1(name);                                                                     \
 	Datum name(PG_FUNCTION_ARGS)                                                                   \
 	{                                                                                              \
-		return run_write(fcinfo, required, name##_body);                                           \
+		return run_write(fcinfo, required, PG_NARGS() - 1, name##_body);                           \
 	}                                                                                              \
 	static void name##_body(Commit *commit, FunctionCallInfo fcinfo)
 

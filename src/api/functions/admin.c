@@ -12,6 +12,7 @@
 #include "api/call/rows.h"
 #include "frontends/traversal/calls.h"
 #include "store/cache/cache.h"
+#include "store/schema/labels.h"
 #include "store/view/check.h"
 #include "store/view/contents.h"
 #include "write/define.h"
@@ -106,15 +107,34 @@ list_entity(RowSource *self, Planner *planner, const Entity *entity)
 }
 
 static void
+list_label(RowSource *self, const Label *label, EntityKind kind)
+{
+	List *members = label_members(label, kind);
+	Datum values[7] = {0};
+	bool nulls[7] = {false, false, true, true, true, false, true};
+
+	if (members == NIL)
+		return;
+	set_string(values, nulls, 0, label->name);
+	set_string(values, nulls, 1, "label");
+	set_string(values, nulls, 5, member_names(members));
+	rows_store(self, values, nulls);
+}
+
+static void
 list_schema(RowSource *self, FunctionCallInfo fcinfo)
 {
 	View *view = arg_view(fcinfo, 0);
 	Planner *planner = planner_create(view);
+	ListCell *cell;
 
 	for (EntityKind kind = ENTITY_TYPE; kind <= LAST_ENTITY_KIND; kind++)
 		for (int i = 0; i < view->schema->count; i++)
 			if (view->schema->entities[i].kind == kind)
 				list_entity(self, planner, &view->schema->entities[i]);
+	for (EntityKind kind = ENTITY_TYPE; kind <= ENTITY_RELATION; kind++)
+		foreach (cell, view->schema->labels)
+			list_label(self, lfirst(cell), kind);
 }
 
 STORED_ROW_FUNCTION(graph_schema, .required_count = 1, .open = list_schema);

@@ -4,11 +4,16 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+#include "utils/builtins.h"
+
 #include "api/call/write.h"
+#include "base/types/elements.h"
 #include "frontends/traversal/named.h"
 #include "store/schema/labels.h"
 #include "write/alter.h"
 #include "write/define.h"
+#include "write/label.h"
 
 /* A label's exact name is never taken for an entity's in another case. */
 static const char *
@@ -70,4 +75,43 @@ WRITE_FUNCTION(graph_retype_field, 4)
 
 	alter_retype_field(commit, entity->name, arg_field(entity, fcinfo),
 					   field_type_parse(arg_string(fcinfo, 3)), true);
+}
+
+static List *
+arg_members(const Commit *commit, FunctionCallInfo fcinfo)
+{
+	Elements names = elements_of_array(PG_GETARG_DATUM(2));
+	List *members = NIL;
+
+	if (names.count == 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("a label needs at least one member"));
+	for (int i = 0; i < names.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (names.nulls[i])
+			ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+					errmsg("the name of a label's member must not be null"));
+		members = lappend(
+			members,
+			unconstify(Entity *, schema_require_stored(
+									 commit->view->schema,
+									 string_from_server(TextDatumGetCString(names.items[i])))));
+	}
+	return members;
+}
+
+static void
+add_to_label(Commit *commit, FunctionCallInfo fcinfo)
+{
+	label_add_members(commit, arg_string(fcinfo, 1), arg_members(commit, fcinfo));
+	recheck_steps(commit->view);
+}
+
+PG_FUNCTION_INFO_V1(graph_label);
+
+Datum
+graph_label(PG_FUNCTION_ARGS)
+{
+	return run_write(fcinfo, 3, NO_MESSAGE, add_to_label);
 }

@@ -79,6 +79,8 @@ WRITE_FUNCTION(graph_define, 3)
 WRITE_FUNCTION(graph_remove, 2)
 {
 	define_remove(commit, arg_string(fcinfo, 1));
+	if (commit->view->schema->labels != NIL)
+		recheck_steps(commit->view);
 }
 
 static void

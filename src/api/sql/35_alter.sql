@@ -25,3 +25,9 @@ CREATE FUNCTION graph_retype_field(ref text, name text, field text, type text,
 	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
 COMMENT ON FUNCTION graph_retype_field(text, text, text, text, text)
 	IS 'give a field another type, and convert its values';
+
+CREATE FUNCTION graph_label(ref text, label text, VARIADIC names text[])
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_label(text, text, text[])
+	IS 'add types, or relations, to a label';

@@ -41,11 +41,11 @@ push_entity(JsonbParseState **state, const Schema *schema, const Entity *entity,
 	ListCell *cell;
 
 	check_stack_depth();
-	if (entity == NULL || is_pushed[entity - schema->entities])
+	if (is_pushed[entity - schema->entities])
 		return;
 	is_pushed[entity - schema->entities] = true;
-	foreach (cell, entity_dependencies(entity))
-		push_entity(state, schema, schema_exact(schema, lfirst(cell)), is_pushed);
+	foreach (cell, entities_used_by(schema, entity))
+		push_entity(state, schema, lfirst(cell), is_pushed);
 	pushJsonbValue(state, WJB_BEGIN_OBJECT, NULL);
 	json_push_string(state, "name", text_of(entity->name));
 	(void) entity_push_description(entity, state);

@@ -24,7 +24,7 @@ define_step(Commit *commit, const char *name, const char *text)
 }
 
 static bool
-follows_a_definition(const Schema *schema, const Entity *step)
+follows_a_definition_or_label(const Schema *schema, const Entity *step)
 {
 	ListCell *cell;
 
@@ -32,13 +32,13 @@ follows_a_definition(const Schema *schema, const Entity *step)
 	{
 		const Entity *used = schema_exact(schema, lfirst(cell));
 
-		if (used != NULL && used->kind == ENTITY_DEFINITION)
+		if (used == NULL || used->kind == ENTITY_DEFINITION)
 			return true;
 	}
 	return false;
 }
 
-/* After a definition was replaced, which may have changed the type of any other */
+/* After a definition was replaced or a label changed, which may have changed any query's type */
 void
 recheck_steps(View *view)
 {
@@ -48,7 +48,7 @@ recheck_steps(View *view)
 
 	for (const Entity *step = schema->entities; step < schema->entities + schema->count; step++)
 	{
-		if (step->kind != ENTITY_STEP || !follows_a_definition(schema, step))
+		if (step->kind != ENTITY_STEP || !follows_a_definition_or_label(schema, step))
 			continue;
 		context.arg = unconstify(char *, step->name);
 		error_context_stack = &context;

@@ -7,9 +7,12 @@
 #include "miscadmin.h"
 
 #include "algebra/plan/analyze.h"
+#include "store/schema/labels.h"
 #include "write/define.h"
+#include "write/dependents.h"
+#include "write/label.h"
 
-static void
+void
 entity_name_check(const char *name, const char *what)
 {
 	if (name[0] == '\0')
@@ -53,12 +56,9 @@ entity_has_key_column(const Entity *entity, const char *name)
 	return match >= 0 && strcmp(entity->key.columns[match].name, name) == 0;
 }
 
-/* Gives the field its id. */
 void
-entity_add_field(Entity *entity, Field field)
+require_free_field_name(const Entity *entity, const char *name)
 {
-	const char *name = field.name;
-
 	entity_name_check(name, "field");
 	if (equal_ignoring_ascii_case(name, KEY_FIELD) || entity_has_key_column(entity, name))
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
@@ -67,12 +67,30 @@ entity_add_field(Entity *entity, Field field)
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
 				errmsg("%s \"%s\" already has a field \"%s\"", entity_kind_name(entity->kind),
 					   for_message(entity->name), for_message(name)));
-	if (entity->field_count >= MAX_FIELDS || entity->next_field_id >= EDGE_ID_FIELD)
+}
+
+/* The layers may still hold a column of any id that was given out before. */
+uint16
+entity_new_field_id(Entity *entity)
+{
+	if (entity->next_field_id >= EDGE_ID_FIELD)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("fields cannot be added to a %s, or retyped, more than %d times",
+					   entity_kind_name(entity->kind), EDGE_ID_FIELD));
+	return (uint16) entity->next_field_id++;
+}
+
+/* Gives the field its id. */
+void
+entity_add_field(Entity *entity, Field field)
+{
+	require_free_field_name(entity, field.name);
+	if (entity->field_count >= MAX_FIELDS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("a %s cannot have more than %d fields", entity_kind_name(entity->kind),
 					   MAX_FIELDS));
 	entity->fields = repalloc(entity->fields, (entity->field_count + 1) * sizeof(Field));
-	field.id = (uint16) entity->next_field_id++;
+	field.id = entity_new_field_id(entity);
 	entity->fields[entity->field_count++] = field;
 }
 
@@ -101,15 +119,23 @@ put_entity(Commit *commit, Entity *entity, List *fields)
 	return schema_exact(commit->view->schema, entity->name);
 }
 
-static Entity *
-new_entity(const Commit *commit, EntityKind kind, const char *name)
+void
+require_free_name(const Schema *schema, EntityKind kind, const char *name)
 {
-	const Entity *existing = schema_exact(commit->view->schema, name);
+	const Entity *existing = schema_exact(schema, name);
 
+	entity_name_check(name, entity_kind_name(kind));
 	if (existing != NULL)
 		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
 				errmsg("%s \"%s\" already exists", entity_kind_name(existing->kind),
 					   for_message(name)));
+	require_label_unused(schema, name);
+}
+
+static Entity *
+new_entity(const Commit *commit, EntityKind kind, const char *name)
+{
+	require_free_name(commit->view->schema, kind, name);
 	return entity_create(kind, name);
 }
 
@@ -151,7 +177,7 @@ add_query_names(List *names, const GraphQuery *query)
 	return names;
 }
 
-/* The names of the entities that one uses directly */
+/* The names of the entities and labels that one uses directly */
 List *
 entity_dependencies(const Entity *entity)
 {
@@ -159,6 +185,26 @@ entity_dependencies(const Entity *entity)
 		return entity->uses;
 	return list_make2(unconstify(char *, entity->source->name),
 					  unconstify(char *, entity->target->name));
+}
+
+/* The same as a list of Entity, with its members in the place of each label */
+List *
+entities_used_by(const Schema *schema, const Entity *entity)
+{
+	List *used = NIL;
+	ListCell *cell;
+
+	foreach (cell, entity_dependencies(entity))
+	{
+		const Entity *named = schema_exact(schema, lfirst(cell));
+		const Label *label = schema_exact_label(schema, lfirst(cell));
+
+		if (named != NULL)
+			used = lappend(used, unconstify(Entity *, named));
+		else if (label != NULL)
+			used = list_concat(used, label->members);
+	}
+	return used;
 }
 
 /* Adds a definition or a named step, or replaces the one with its name, and then returns true. */
@@ -195,10 +241,9 @@ define_query(Commit *commit, const char *name, GraphQuery *query)
 }
 
 /* The rows stay in the layers, unseen, until those are compacted or collected. */
-void
-define_remove(Commit *commit, const char *name)
+static void
+remove_entity(Commit *commit, const Entity *removed)
 {
-	const Entity *removed = schema_require(commit->view->schema, name);
 	List *others = schema_entities_but(commit->view->schema, removed->name);
 	ListCell *cell;
 	ListCell *used;
@@ -215,4 +260,19 @@ define_remove(Commit *commit, const char *name)
 							   entity_kind_name(other->kind), for_message(other->name)));
 	}
 	commit_set_schema(commit, others);
+	if (removed->labels != NIL)
+		require_sound_definitions(commit->view,
+								  psprintf("remove %s \"%s\"", entity_kind_name(removed->kind),
+										   for_message(removed->name)));
+}
+
+void
+define_remove(Commit *commit, const char *name)
+{
+	Meaning meaning = schema_require_meaning(commit->view->schema, name);
+
+	if (meaning.entity != NULL)
+		remove_entity(commit, meaning.entity);
+	else
+		label_remove(commit, meaning.label->name);
 }

@@ -12,8 +12,10 @@
 #include "api/call/rows.h"
 #include "frontends/traversal/calls.h"
 #include "store/cache/cache.h"
+#include "store/schema/labels.h"
 #include "store/view/check.h"
 #include "store/view/edge_cursor.h"
+#include "tables/binding/binding.h"
 #include "write/define.h"
 
 PG_FUNCTION_INFO_V1(graph_grant);
@@ -107,15 +109,34 @@ list_entity(RowSource *self, Planner *planner, const Entity *entity)
 }
 
 static void
+list_label(RowSource *self, const Label *label, EntityKind kind)
+{
+	List *members = label_members(label, kind);
+	Datum values[7] = {0};
+	bool nulls[7] = {false, false, true, true, true, false, true};
+
+	if (members == NIL)
+		return;
+	set_string(values, nulls, 0, label->name);
+	set_string(values, nulls, 1, "label");
+	set_string(values, nulls, 5, member_names(members));
+	rows_store(self, values, nulls);
+}
+
+static void
 list_schema(RowSource *self, FunctionCallInfo fcinfo)
 {
 	View *view = arg_view(fcinfo, 0);
 	Planner *planner = planner_create(view);
+	ListCell *cell;
 
 	for (EntityKind kind = ENTITY_TYPE; kind <= LAST_ENTITY_KIND; kind++)
 		for (int i = 0; i < view->schema->count; i++)
 			if (view->schema->entities[i].kind == kind)
 				list_entity(self, planner, &view->schema->entities[i]);
+	for (EntityKind kind = ENTITY_TYPE; kind <= ENTITY_RELATION; kind++)
+		foreach (cell, view->schema->labels)
+			list_label(self, lfirst(cell), kind);
 }
 
 STORED_ROW_FUNCTION(graph_schema, .required_count = 1, .open = list_schema);
@@ -136,10 +157,18 @@ change_privilege(FunctionCallInfo fcinfo, void (*change)(const Graph *, Privileg
 	PG_RETURN_VOID();
 }
 
+/* Every privilege brings the right to read. */
+static void
+grant_and_warn(const Graph *graph, Privilege privilege, Oid role)
+{
+	privilege_grant(graph, privilege, role);
+	bindings_warn_of_exposure(graph, binding_record_list(graph, NULL, GetActiveSnapshot()));
+}
+
 Datum
 graph_grant(PG_FUNCTION_ARGS)
 {
-	return change_privilege(fcinfo, privilege_grant);
+	return change_privilege(fcinfo, grant_and_warn);
 }
 
 Datum

@@ -217,7 +217,7 @@ read_columns(Binding *binding, const CatalogRow *row)
 		foreach (cell, known_columns(binding, input))
 			((BoundColumn *) lfirst(cell))->ref = binding->follows_columns
 													  ? column_ref_read(take(&refs))
-													  : (ColumnRef){0, UNKNOWNOID};
+													  : (ColumnPlace){0, UNKNOWNOID};
 	binding_find_columns(binding);
 }
 

@@ -23,7 +23,7 @@ typedef struct BoundColumn
 {
 	const char *name;		/* as it is now, unless the column is gone */
 	const char *bound_name; /* as it was when it was bound or remapped */
-	ColumnRef ref;
+	ColumnPlace ref;
 	const char *field; /* that it fills, in UTF-8, or NULL */
 } BoundColumn;
 

@@ -26,7 +26,7 @@ typedef struct TableRef
 {
 	int32 header;
 	Oid table;
-	ColumnRef column;
+	ColumnPlace column;
 	char name[FLEXIBLE_ARRAY_MEMBER]; /* empty unless the table is still to be found */
 } TableRef;
 
@@ -56,7 +56,7 @@ table_ref_name(Oid table)
 }
 
 static Datum
-make_ref(Oid table, ColumnRef column, const char *name)
+make_ref(Oid table, ColumnPlace column, const char *name)
 {
 	size_t size = offsetof(TableRef, name) + strlen(name) + 1;
 	TableRef *ref = palloc0(size);
@@ -72,7 +72,7 @@ make_ref(Oid table, ColumnRef column, const char *name)
 Datum
 table_ref_parse(const char *name)
 {
-	ColumnRef column = {0};
+	ColumnPlace column = {0};
 	List *parts;
 	Oid table;
 
@@ -90,7 +90,7 @@ table_ref_parse(const char *name)
 
 /* NULL if it was dropped */
 const char *
-column_ref_name(Oid table, ColumnRef column)
+column_ref_name(Oid table, ColumnPlace column)
 {
 	return column.number > 0 && OidIsValid(get_atttype(table, column.number))
 			   ? get_attname(table, column.number, true)
@@ -113,12 +113,12 @@ table_ref_print(Datum ref)
 }
 
 Datum
-column_ref_make(Oid table, ColumnRef column)
+column_ref_make(Oid table, ColumnPlace column)
 {
 	return make_ref(table, column, "");
 }
 
-ColumnRef
+ColumnPlace
 column_ref_read(Datum ref)
 {
 	return ((const TableRef *) PG_DETOAST_DATUM(ref))->column;
@@ -127,7 +127,7 @@ column_ref_read(Datum ref)
 Datum
 table_ref_make(Oid table)
 {
-	return catalog_is_version_1() ? ObjectIdGetDatum(table) : make_ref(table, (ColumnRef){0}, "");
+	return catalog_is_version_1() ? ObjectIdGetDatum(table) : make_ref(table, (ColumnPlace){0}, "");
 }
 
 /*

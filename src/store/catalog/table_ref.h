@@ -7,13 +7,13 @@
 
 #include "access/attnum.h"
 
-typedef struct ColumnRef
+typedef struct ColumnPlace
 {
 	AttrNumber number; /* 0 if it is not known */
 
 	/* While the column is of this type, its field keeps another. InvalidOid if it keeps none. */
 	Oid pinned_type;
-} ColumnRef;
+} ColumnPlace;
 
 /* Qualified and quoted, in the database's encoding */
 extern char *table_name(Oid table);
@@ -29,8 +29,8 @@ extern char *table_ref_print(Datum ref);
 extern Datum table_ref_make(Oid table);
 extern Oid table_ref_resolve(Datum ref, bool *is_by_name);
 
-extern Datum column_ref_make(Oid table, ColumnRef column);
-extern ColumnRef column_ref_read(Datum ref);
-extern const char *column_ref_name(Oid table, ColumnRef column);
+extern Datum column_ref_make(Oid table, ColumnPlace column);
+extern ColumnPlace column_ref_read(Datum ref);
+extern const char *column_ref_name(Oid table, ColumnPlace column);
 
 #endif

@@ -60,7 +60,13 @@ COMMENT ON FUNCTION graphq_triggers.note_change(bigint, bigint, integer, oid, ti
 GRANT EXECUTE ON FUNCTION graphq_triggers.note_change(bigint, bigint, integer, oid, tid, tid)
 	TO PUBLIC;
 
--- Multi relations
+-- The new functions
+
+CREATE FUNCTION graph_key_list(type text, keys anyarray) RETURNS graph_query
+	AS 'MODULE_PATHNAME', 'graph_keys' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION graph_key_list(text, anyarray)
+	IS 'the query for the nodes of a type that have these keys, of any SQL type';
+
 CREATE FUNCTION graph_create_multi_relation(ref text, name text, source_type text,
 		target_type text, fields text DEFAULT '', key text[] DEFAULT '{}',
 		message text DEFAULT NULL)
@@ -68,3 +74,112 @@ CREATE FUNCTION graph_create_multi_relation(ref text, name text, source_type tex
 	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
 COMMENT ON FUNCTION graph_create_multi_relation(text, text, text, text, text, text[], text)
 	IS 'add a relation that can have many edges between two nodes';
+
+CREATE FUNCTION graph_related(ref text, query graph_query, source "any", target text,
+		vars jsonb DEFAULT '{}')
+	RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION graph_related(text, graph_query, "any", text, jsonb)
+	IS 'whether a pair is among those that a query denotes';
+
+CREATE FUNCTION graph_related(ref text, query graph_query, source text, target "any",
+		vars jsonb DEFAULT '{}')
+	RETURNS boolean
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION graph_related(text, graph_query, text, "any", jsonb)
+	IS 'whether a pair is among those that a query denotes';
+
+CREATE FUNCTION graph_shortest_path(ref text, query graph_query, source "any", target text,
+		vars jsonb DEFAULT '{}', weight text DEFAULT NULL)
+	RETURNS TABLE(hops integer, cost double precision, path text[])
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100 ROWS 1;
+COMMENT ON FUNCTION graph_shortest_path(text, graph_query, "any", text, jsonb, text)
+	IS 'a shortest path between two nodes, if there is one';
+
+CREATE FUNCTION graph_shortest_path(ref text, query graph_query, source text, target "any",
+		vars jsonb DEFAULT '{}', weight text DEFAULT NULL)
+	RETURNS TABLE(hops integer, cost double precision, path text[])
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100 ROWS 1;
+COMMENT ON FUNCTION graph_shortest_path(text, graph_query, text, "any", jsonb, text)
+	IS 'a shortest path between two nodes, if there is one';
+
+CREATE FUNCTION graph_link(ref text, relation text, source "any", target text,
+		fields jsonb DEFAULT '{}', message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_link(text, text, "any", text, jsonb, text)
+	IS 'add one edge, or set its fields';
+
+CREATE FUNCTION graph_link(ref text, relation text, source text, target "any",
+		fields jsonb DEFAULT '{}', message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_link(text, text, text, "any", jsonb, text)
+	IS 'add one edge, or set its fields';
+
+CREATE FUNCTION graph_unlink(ref text, relation text, source "any", target text,
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_unlink(text, text, "any", text, text)
+	IS 'delete one edge';
+
+CREATE FUNCTION graph_unlink(ref text, relation text, source text, target "any",
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_unlink(text, text, text, "any", text)
+	IS 'delete one edge';
+
+CREATE FUNCTION graph_rename(ref text, name text, new_name text, message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_rename(text, text, text, text)
+	IS 'rename a type, relation, definition or step';
+
+CREATE FUNCTION graph_rename_field(ref text, name text, field text, new_name text,
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_rename_field(text, text, text, text, text)
+	IS 'rename a field, or a column of a key';
+
+CREATE FUNCTION graph_drop_field(ref text, name text, field text, message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_drop_field(text, text, text, text)
+	IS 'drop a field with its values';
+
+CREATE FUNCTION graph_retype_field(ref text, name text, field text, type text,
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_retype_field(text, text, text, text, text)
+	IS 'give a field another type, and convert its values';
+
+CREATE FUNCTION graph_label(ref text, label text, VARIADIC names text[])
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE COST 1000;
+COMMENT ON FUNCTION graph_label(text, text, text[])
+	IS 'add types, or relations, to a label';
+
+CREATE FUNCTION graph_from_schema(name text, schema text, skip text[] DEFAULT NULL,
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_from_schema(text, text, text[], text)
+	IS 'make a graph of all the tables in a schema';
+
+CREATE FUNCTION graph_add_table(branch text, source regclass, name text DEFAULT NULL,
+		key text[] DEFAULT NULL, ends text[] DEFAULT NULL, columns text[] DEFAULT NULL,
+		message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_add_table(text, regclass, text, text[], text[], text[], text)
+	IS 'declare, bind and load one table or view';
+
+CREATE FUNCTION graph_remap(branch text, message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_remap(text, text)
+	IS 'take up the new columns, names and foreign keys of the bound tables';

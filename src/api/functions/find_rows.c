@@ -21,7 +21,8 @@ open_typed(RowSource *self, FunctionCallInfo fcinfo)
 	TypedRows *rows = (TypedRows *) self;
 
 	node_rows_open(self, fcinfo);
-	rows->readers = column_readers(rows->nodes.contents, self->columns);
+	rows->readers =
+		column_readers(rows->nodes.contents, get_fn_expr_argtype(fcinfo->flinfo, 0), self->columns);
 	rows->casts = palloc0(self->columns->natts * sizeof(Cast *));
 	for (int i = 0; i < self->columns->natts; i++)
 	{

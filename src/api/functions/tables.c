@@ -83,8 +83,9 @@ graph_from_schema(PG_FUNCTION_ARGS)
 
 	args_require(fcinfo, 2);
 	return call_end_with_string(
-		call, tables_make_graph_of_schema(arg_string(fcinfo, 0), TextDatumGetCString(PG_GETARG_DATUM(1)),
-										  arg_list(fcinfo, 2), arg_string(fcinfo, 3)));
+		call,
+		tables_make_graph_of_schema(arg_string(fcinfo, 0), TextDatumGetCString(PG_GETARG_DATUM(1)),
+									arg_list(fcinfo, 2), arg_string(fcinfo, 3)));
 }
 
 Datum
@@ -153,18 +154,19 @@ graph_track(PG_FUNCTION_ARGS)
 static void
 list_binding(RowSource *self, const Binding *binding)
 {
-	List *keys = bound_column_names(list_concat_copy(binding->keys[0].columns, binding->keys[1].columns));
+	List *keys =
+		bound_column_names(list_concat_copy(binding->keys[0].columns, binding->keys[1].columns));
 	RefreshRecord record;
 	bool is_tracked = refresh_record_find(binding, GetActiveSnapshot(), &record);
 
-	rows_store(self,
-			   (Datum[]){text_to_datum(text_of(binding->name)),
-						 ObjectIdGetDatum(binding->source.oid),
-						 PointerGetDatum(strlist_to_textarray(keys)),
-						 PointerGetDatum(strlist_to_textarray(bound_column_names(binding->field_columns))),
-						 BoolGetDatum(is_tracked),
-						 Int64GetDatum(change_record_count(binding, GetActiveSnapshot()))},
-			   (bool[6]){[1] = get_rel_name(binding->source.oid) == NULL});
+	rows_store(
+		self,
+		(Datum[]){text_to_datum(text_of(binding->name)), ObjectIdGetDatum(binding->source.oid),
+				  PointerGetDatum(strlist_to_textarray(keys)),
+				  PointerGetDatum(strlist_to_textarray(bound_column_names(binding->field_columns))),
+				  BoolGetDatum(is_tracked),
+				  Int64GetDatum(change_record_count(binding, GetActiveSnapshot()))},
+		(bool[6]){[1] = get_rel_name(binding->source.oid) == NULL});
 }
 
 static void

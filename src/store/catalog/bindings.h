@@ -87,8 +87,8 @@ typedef struct RefreshRecord
 /* A binding reads its source, and a table for each key that is looked up. */
 #define SOURCE_TABLE (-1)
 /* NOLINTBEGIN(bugprone-macro-parentheses): it declares `input` */
-#define foreach_bound_table(input, binding) \
-	for (int input = SOURCE_TABLE; (input) < (binding)->key_count; (input)++) \
+#define foreach_bound_table(input, binding)                                                        \
+	for (int input = SOURCE_TABLE; (input) < (binding)->key_count; (input)++)                      \
 		if ((input) == SOURCE_TABLE || (binding)->keys[input].has_lookup)
 /* NOLINTEND(bugprone-macro-parentheses) */
 

@@ -179,8 +179,9 @@ follow_type(const Commit *commit, const Binding *relation, const Binding *nodes,
 
 		/* A SQL view may hide where the type's keys come from. Then what was known stands. */
 		if (!updated.keys[end].has_lookup &&
-			!column_leads_to(column_origins(relation->source.oid, (AttrNumber) linitial_int(columns)),
-							 binding_key_origins(nodes)))
+			!column_leads_to(
+				column_origins(relation->source.oid, (AttrNumber) linitial_int(columns)),
+				binding_key_origins(nodes)))
 			updated.keys[end] = relation->keys[end];
 		differs |= !keys_are_same(&updated.keys[end], &relation->keys[end]);
 
@@ -210,7 +211,8 @@ default_key_columns(Relation table, const Entity *entity, const Binding *binding
 
 	for (int i = 0; i < entity->key.count; i++)
 		if (table_column(table, string_to_server(entity->key.columns[i].name)) != NULL)
-			names = lappend(names, unconstify(char *, string_to_server(entity->key.columns[i].name)));
+			names =
+				lappend(names, unconstify(char *, string_to_server(entity->key.columns[i].name)));
 	if (key_width(entity, 0) + key_width(entity, 1) > 2 ||
 		(names != NIL && list_length(names) == entity->key.count))
 		return names;
@@ -239,8 +241,8 @@ bind_keys(Binding *binding, Relation table, const Entity *entity, List *names, L
 
 		while (list_length(columns) < key_width(entity, end))
 			columns = lappend_int(columns, table_require_column(table, list_nth(names, next++)));
-		binding->keys[end] =
-			key_to_type(table, columns, entity_end(entity, end), end_binding(bindings, entity, end));
+		binding->keys[end] = key_to_type(table, columns, entity_end(entity, end),
+										 end_binding(bindings, entity, end));
 	}
 }
 

@@ -49,13 +49,15 @@ pg_attribute_noreturn() refuse(const Choice *choice, const char *reason)
 {
 	bool is_type = choice->entity->kind == ENTITY_TYPE;
 
-	ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
-			errmsg("cannot tell which columns of %s hold the %s of \"%s\"",
-				   table_name(RelationGetRelid(choice->table)), is_type ? "key" : "ends",
-				   for_message(choice->entity->name)),
-			errdetail_internal("%s", reason),
-			errhint(is_type ? "Name one column in key_columns. For a key of several, use graph_add_table()."
-							: "Name them in key_columns, the source first."));
+	ereport(
+		ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
+		errmsg("cannot tell which columns of %s hold the %s of \"%s\"",
+			   table_name(RelationGetRelid(choice->table)), is_type ? "key" : "ends",
+			   for_message(choice->entity->name)),
+		errdetail_internal("%s", reason),
+		errhint(is_type
+					? "Name one column in key_columns. For a key of several, use graph_add_table()."
+					: "Name them in key_columns, the source first."));
 }
 
 /* Is a name this word, with one of some endings or with none? */
@@ -116,7 +118,8 @@ list_columns(Choice *choice, List *field_columns)
 		column = palloc0(sizeof(Candidate));
 		column->number = attribute->attnum;
 		column->name = column_name(choice->table, column->number);
-		column->can_be_key = key_type_is_supported(attribute->atttypid) || spells_a_key(choice->entity, attribute);
+		column->can_be_key =
+			key_type_is_supported(attribute->atttypid) || spells_a_key(choice->entity, attribute);
 		column->is_in_primary_key = list_member_int(primary_key, column->number);
 		foreach (cell, field_columns)
 			column->fills_field |= strcmp(lfirst(cell), column->name) == 0;

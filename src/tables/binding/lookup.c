@@ -84,8 +84,11 @@ key_to_type(Relation table, List *columns, const Entity *type, const Binding *no
 	{
 		const ForeignKey *foreign = lfirst(cell);
 
-		if (foreign->table == nodes->source.oid && list_length(foreign->columns) == list_length(columns) && list_difference_int(foreign->columns, columns) == NIL)
-			return key_in_table(table, foreign->columns, foreign->table, foreign->referenced, target_key);
+		if (foreign->table == nodes->source.oid &&
+			list_length(foreign->columns) == list_length(columns) &&
+			list_difference_int(foreign->columns, columns) == NIL)
+			return key_in_table(table, foreign->columns, foreign->table, foreign->referenced,
+								target_key);
 	}
 	if (list_length(columns) == list_length(target_key) && key_has_many_spellings(&type->key))
 		return key_in_table(table, columns, nodes->source.oid, target_key, target_key);

@@ -30,7 +30,8 @@ column_of(const Binding *binding, const char *field)
 static BoundColumn *
 column_filling(const Commit *commit, Binding *binding, const char *field)
 {
-	const Entity *before = binding != NULL ? schema_exact(commit->base->schema, binding->name) : NULL;
+	const Entity *before =
+		binding != NULL ? schema_exact(commit->base->schema, binding->name) : NULL;
 	ListCell *cell;
 
 	foreach (cell, before != NULL ? binding->field_columns : NIL)

@@ -109,7 +109,8 @@ choose_fields(Table *table, const TableRequest *request)
 	/* A key that was asked for must be there to tell edges apart. */
 	chosen = list_concat_unique_int(chosen, request->key != NIL ? table->key : NIL);
 	foreach (cell, chosen)
-		if (list_member_int(unbound_column_numbers(table->relation, table->binding), lfirst_int(cell)))
+		if (list_member_int(unbound_column_numbers(table->relation, table->binding),
+							lfirst_int(cell)))
 			map_field(table, lfirst_int(cell));
 	others = unbound_column_numbers(table->relation, table->binding);
 	foreach (cell, table->is_type ? table->links : NIL)
@@ -141,14 +142,16 @@ add_type(Mapping *mapping, Table *table, const TableRequest *request)
 	ListCell *cell;
 
 	if (table->key == NIL && !table_can_be_tracked(table->relation))
-		table->key = require_columns(
-			table->relation, choose_key_columns(table->relation, entity_create(ENTITY_TYPE, table->name),
-												NIL, (List *[]){NIL, NIL}));
+		table->key = require_columns(table->relation,
+									 choose_key_columns(table->relation,
+														entity_create(ENTITY_TYPE, table->name),
+														NIL, (List *[]){NIL, NIL}));
 	if (table->key == NIL || list_length(table->key) > INDEX_MAX_KEYS)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("%s needs a key of 1 to %d columns to become a type",
-					   table_label(table->relation), INDEX_MAX_KEYS),
-				errhint("Name its columns in key, or two foreign keys in ends to make a relation."));
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("%s needs a key of 1 to %d columns to become a type",
+				   table_label(table->relation), INDEX_MAX_KEYS),
+			errhint("Name its columns in key, or two foreign keys in ends to make a relation."));
 	table->is_type = true;
 	mapping_offer_target(mapping, table);
 	find_links(mapping, table);
@@ -181,9 +184,10 @@ tables_add(Commit *commit, const TableRequest *request, const char *message)
 		table->name = request->name;
 	if (schema_exact(commit->view->schema, table->name) != NULL ||
 		find_binding(bindings, table->name) != NULL)
-		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
-				errmsg("\"%s\" already exists", for_message(table->name)),
-				errhint("Give graph_add_table() another name, or fill that one with graph_bind()."));
+		ereport(
+			ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+			errmsg("\"%s\" already exists", for_message(table->name)),
+			errhint("Give graph_add_table() another name, or fill that one with graph_bind()."));
 	if (request->key != NIL)
 		table->key = require_columns(table->relation, request->key);
 	(request->ends != NIL ? add_relation : add_type)(mapping, table, request);

@@ -210,8 +210,8 @@ edge_holds_columns(const Table *table, const Link *link)
 void
 map_fields(Table *table)
 {
-	List *columns =
-		list_difference_int(unbound_column_numbers(table->relation, table->binding), table->skipped);
+	List *columns = list_difference_int(unbound_column_numbers(table->relation, table->binding),
+										table->skipped);
 	ListCell *cell;
 
 	foreach (cell, table->is_type ? table->links : NIL)
@@ -227,13 +227,14 @@ map_edge_identity(Table *table)
 {
 	const Binding *binding = table->binding;
 	Entity *relation = table->entity;
-	List *ends = column_numbers(table->relation,
-								list_concat_copy(binding->keys[0].columns, binding->keys[1].columns));
+	List *ends = column_numbers(
+		table->relation, list_concat_copy(binding->keys[0].columns, binding->keys[1].columns));
 	List *filling = column_numbers(table->relation, binding->field_columns);
 	List *key = list_difference_int(table->key, ends);
 
-	relation->is_multi |= !table_is_unique_on(table->relation, ends) &&
-						  !(table->key != NIL && key == NIL && !table_can_be_tracked(table->relation));
+	relation->is_multi |=
+		!table_is_unique_on(table->relation, ends) &&
+		!(table->key != NIL && key == NIL && !table_can_be_tracked(table->relation));
 	if (list_difference_int(key, filling) != NIL ||
 		(table_can_be_tracked(table->relation) && table->relation->rd_rel->relhassubclass &&
 		 !table_is_unique_on(table->relation, table->key)))
@@ -258,8 +259,9 @@ map_link(Mapping *mapping, const Table *table, const Link *link)
 	ListCell *cell;
 
 	foreach (cell, link->key->columns)
-		names = lappend(names, unconstify(char *, string_from_server(column_name(
-													  table->relation, (AttrNumber) lfirst_int(cell)))));
+		names = lappend(names,
+						unconstify(char *, string_from_server(column_name(
+											   table->relation, (AttrNumber) lfirst_int(cell)))));
 	relation = entity_create(ENTITY_RELATION,
 							 mapping_free_name(mapping, link_name(table->entity->name, names)));
 	relation->source = table->entity;

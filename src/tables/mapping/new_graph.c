@@ -30,7 +30,8 @@ tell_names_apart(Mapping *mapping)
 
 		if (textmap_get(counts, text_of(table->name)) > 1)
 			table->name = psprintf(
-				"%s_%s", string_from_server(get_namespace_name(RelationGetNamespace(table->relation))),
+				"%s_%s",
+				string_from_server(get_namespace_name(RelationGetNamespace(table->relation))),
 				table->name);
 	}
 }
@@ -58,7 +59,8 @@ choose_types(Mapping *mapping)
 static void
 map_table(Mapping *mapping, Table *table)
 {
-	List *skipped_key = list_difference_int(table->key, list_difference_int(table->key, table->skipped));
+	List *skipped_key =
+		list_difference_int(table->key, list_difference_int(table->key, table->skipped));
 
 	if (table->is_type && skipped_key != NIL)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -185,7 +187,8 @@ is_skipped(Skipping *skipping, const char *table, const char *column)
 
 		if (strcmp(lfirst(cell), column != NULL ? psprintf("%s.%s", table, column) : table) != 0 &&
 			!(SplitIdentifierString(pstrdup(lfirst(cell)), '.', &parts) &&
-			  list_length(parts) == (column != NULL ? 2 : 1) && strcmp(linitial(parts), table) == 0 &&
+			  list_length(parts) == (column != NULL ? 2 : 1) &&
+			  strcmp(linitial(parts), table) == 0 &&
 			  (column == NULL || strcmp(lsecond(parts), column) == 0)))
 			continue;
 		skipping->used = bms_add_member(skipping->used, foreach_current_index(cell));
@@ -208,7 +211,8 @@ skipped_columns(Skipping *skipping, Relation table)
 }
 
 char *
-tables_make_graph_of_schema(const char *name, const char *schema, List *skipped, const char *message)
+tables_make_graph_of_schema(const char *name, const char *schema, List *skipped,
+							const char *message)
 {
 	Mapping *mapping = begin_graph(name);
 	Skipping skipping = {skipped};

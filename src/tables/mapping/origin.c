@@ -82,7 +82,8 @@ binding_guess_origin(Binding *binding, Relation table, const Entity *entity, Lis
 {
 	const Binding *source = find_binding(bindings, entity_end(entity, 0)->name);
 	bool is_of_source = entity->kind == ENTITY_RELATION && source != NULL &&
-						source->origin == ORIGIN_TABLE && source->source.oid == binding->source.oid &&
+						source->origin == ORIGIN_TABLE &&
+						source->source.oid == binding->source.oid &&
 						keys_are_same(&source->keys[0], &binding->keys[0]);
 
 	if (is_of_source && entity->field_count == 0)
@@ -93,7 +94,8 @@ binding_guess_origin(Binding *binding, Relation table, const Entity *entity, Lis
 	else
 	{
 		binding->origin = ORIGIN_BY_HAND;
-		binding->skipped_columns = list_concat(
-			binding->skipped_columns, bound_columns_of(table, unbound_column_numbers(table, binding)));
+		binding->skipped_columns =
+			list_concat(binding->skipped_columns,
+						bound_columns_of(table, unbound_column_numbers(table, binding)));
 	}
 }

@@ -126,12 +126,13 @@ require_no_edges_by_hand(const Mapping *mapping, const Entity *type, List *bindi
 			(other->source->id == type->id || other->target->id == type->id) &&
 			find_binding(bindings, other->name) == NULL &&
 			contents_count(contents_open(view, other)) > 0)
-			ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
-					errmsg("cannot give type \"%s\" another key, because relation \"%s\" would lose "
-						   "its edges",
-						   for_message(type->name), for_message(other->name)),
-					errhint("Save them with graph_edges() and delete them, and insert them again "
-							"with the new keys."));
+			ereport(
+				ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
+				errmsg("cannot give type \"%s\" another key, because relation \"%s\" would lose "
+					   "its edges",
+					   for_message(type->name), for_message(other->name)),
+				errhint("Save them with graph_edges() and delete them, and insert them again "
+						"with the new keys."));
 }
 
 /* The key's columns keep the names that they have in the graph. */
@@ -221,10 +222,10 @@ remap_relation(const Mapping *mapping, Table *table)
 		return InvalidOid;
 	table->entity->columns = NIL;
 	foreach (cell, link->key->columns)
-		table->entity->columns = lappend(
-			table->entity->columns,
-			unconstify(char *, string_from_server(
-								   column_name(table->relation, (AttrNumber) lfirst_int(cell)))));
+		table->entity->columns =
+			lappend(table->entity->columns,
+					unconstify(char *, string_from_server(column_name(
+										   table->relation, (AttrNumber) lfirst_int(cell)))));
 	return link->key->constraint;
 }
 
@@ -239,10 +240,10 @@ remap_type(Mapping *mapping, Table *table, List *followed)
 	{
 		const Binding *other = ((Table *) lfirst(cell))->binding;
 
-		if (other->source.oid == table->binding->source.oid && other->origin == ORIGIN_FOREIGN_KEY &&
-			list_length(other->keys[1].columns) == 1)
-			table->skipped = list_concat_copy(table->skipped,
-											  column_numbers(table->relation, other->keys[1].columns));
+		if (other->source.oid == table->binding->source.oid &&
+			other->origin == ORIGIN_FOREIGN_KEY && list_length(other->keys[1].columns) == 1)
+			table->skipped = list_concat_copy(
+				table->skipped, column_numbers(table->relation, other->keys[1].columns));
 	}
 	map_fields(table);
 	table->skipped = skipped;

@@ -79,14 +79,15 @@ rename_all(Mapping *mapping, List *renames)
 			move(commit, rename, rename->wanted);
 		else if (strcmp(*rename->name, rename->wanted) != 0 && is_free(commit, rename, old))
 			move(commit, rename, old);
-		report_change(mapping,
-					  psprintf("%s%s%s for %s%s",
-							   rename->is_of_field ? string_to_server(rename->binding->name) : "",
-							   rename->is_of_field ? "." : "", string_to_server(*rename->name),
-							   string_to_server(old),
-							   strcmp(*rename->name, rename->wanted) != 0
-								   ? psprintf(", since %s is taken", string_to_server(rename->wanted))
-								   : ""));
+		report_change(
+			mapping,
+			psprintf("%s%s%s for %s%s",
+					 rename->is_of_field ? string_to_server(rename->binding->name) : "",
+					 rename->is_of_field ? "." : "", string_to_server(*rename->name),
+					 string_to_server(old),
+					 strcmp(*rename->name, rename->wanted) != 0
+						 ? psprintf(", since %s is taken", string_to_server(rename->wanted))
+						 : ""));
 	}
 }
 
@@ -110,12 +111,12 @@ rename_fields(Mapping *mapping, Binding *binding)
 	for (int i = 0; i < Min(key->count, list_length(binding->keys[0].columns)); i++)
 	{
 		key_names[i] = key->columns[i].name;
-		renames =
-			add_column_rename(renames, binding, list_nth(binding->keys[0].columns, i), &key_names[i]);
+		renames = add_column_rename(renames, binding, list_nth(binding->keys[0].columns, i),
+									&key_names[i]);
 	}
 	foreach (cell, binding->field_columns)
-		renames =
-			add_column_rename(renames, binding, lfirst(cell), &((BoundColumn *) lfirst(cell))->field);
+		renames = add_column_rename(renames, binding, lfirst(cell),
+									&((BoundColumn *) lfirst(cell))->field);
 	rename_all(mapping, renames);
 }
 
@@ -135,8 +136,8 @@ default_link_name(const char *type, const Entity *relation, const Binding *bindi
 			const char *old = string_from_server(column->bound_name);
 
 			if (lfirst(name) == NULL || strcmp(lfirst(name), old) == 0)
-				names = lappend(names,
-								unconstify(char *, is_new ? string_from_server(column->name) : old));
+				names = lappend(
+					names, unconstify(char *, is_new ? string_from_server(column->name) : old));
 		}
 	return names != NIL ? link_name(type, names) : "";
 }
@@ -186,8 +187,8 @@ take_up_names(Mapping *mapping, List *bindings)
 				renames,
 				(Rename){binding, false, &binding->name,
 						 default_link_name(
-							 schema_by_id(mapping->commit->view->schema, old->source->id)->name, old,
-							 binding, true)},
+							 schema_by_id(mapping->commit->view->schema, old->source->id)->name,
+							 old, binding, true)},
 				default_link_name(old->source->name, old, binding, false));
 		note_present_names(binding);
 	}

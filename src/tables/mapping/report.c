@@ -32,7 +32,8 @@ report_entity(Mapping *mapping, const Entity *entity)
 	if (entity->field_count > 0)
 		appendStringInfo(out, " (%s)", string_to_server(field_list_print(entity)));
 	if (entity->key.count > 1)
-		appendStringInfo(out, ", with the key (%s)", string_to_server(key_list_print(&entity->key)));
+		appendStringInfo(out, ", with the key (%s)",
+						 string_to_server(key_list_print(&entity->key)));
 }
 
 void
@@ -63,8 +64,7 @@ describe_size(Relation table)
 void
 report_unmapped_table(Mapping *mapping, const Table *table)
 {
-	appendStringInfo(&mapping->left_out,
-					 "\n  %s%s: %s; give graph_add_table() its key or its ends",
+	appendStringInfo(&mapping->left_out, "\n  %s%s: %s; give graph_add_table() its key or its ends",
 					 table_label(table->relation), describe_size(table->relation),
 					 table_can_be_tracked(table->relation)
 						 ? "it has neither a key nor exactly two foreign keys to types"
@@ -77,8 +77,9 @@ is_followed(const Table *table, const ForeignKey *key)
 	ListCell *cell;
 
 	for (int end = 0; !table->is_type && end < 2; end++)
-		if (list_difference_int(key->columns, column_numbers(table->relation,
-															 table->binding->keys[end].columns)) == NIL)
+		if (list_difference_int(
+				key->columns, column_numbers(table->relation, table->binding->keys[end].columns)) ==
+			NIL)
 			return true;
 	foreach (cell, table->is_type ? table->links : NIL)
 		if (((Link *) lfirst(cell))->key->constraint == key->constraint)

@@ -12,7 +12,8 @@
 
 /* new_graph.c */
 extern char *tables_make_graph(const char *name, List *tables);
-extern char *tables_make_graph_of_schema(const char *name, const char *schema, List *skipped, const char *message);
+extern char *tables_make_graph_of_schema(const char *name, const char *schema, List *skipped,
+										 const char *message);
 
 /* add_table.c */
 typedef struct TableRequest

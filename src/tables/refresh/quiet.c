@@ -59,7 +59,7 @@ hear_of_catalog(Datum argument, int cache, uint32 hash)
 static void
 start_listening(void)
 {
-	static const int caches[] = {TYPEOID,		 ENUMOID,	   COLLOID,		   AUTHOID,
+	static const int caches[] = {TYPEOID,		 ENUMOID,	   COLLOID,			 AUTHOID,
 								 AUTHMEMROLEMEM, NAMESPACEOID, CASTSOURCETARGET, ATTNUM};
 	static bool is_listening;
 
@@ -82,8 +82,12 @@ find_circumstances(const Commit *commit, int64 view, Circumstances *found)
 	CommandCounterIncrement();
 	PushActiveSnapshot(GetTransactionSnapshot());
 	AcceptInvalidationMessages();
-	*found = (Circumstances){commit->graph->id, view,			   key_hash(text_of(commit->branch->name)),
-							 GetUserId(),		catalog_version(), fingerprint_settings()};
+	*found = (Circumstances){commit->graph->id,
+							 view,
+							 key_hash(text_of(commit->branch->name)),
+							 GetUserId(),
+							 catalog_version(),
+							 fingerprint_settings()};
 	is_empty = tracking_records_digest(commit->graph, GetActiveSnapshot(), &found->records);
 	PopActiveSnapshot();
 	return is_empty;

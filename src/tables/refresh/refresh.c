@@ -47,7 +47,7 @@ was_edited(const Task *task)
 
 	if (task->last.view == commit->base->number)
 		return commit->view != commit->base &&
- !entities_are_alike(schema_exact(commit->base->schema, entity->name), entity);
+			   !entities_are_alike(schema_exact(commit->base->schema, entity->name), entity);
 	record = view_record_find(commit->graph, task->last.view);
 	if (record == NULL)
 		return true;

@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_class.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
@@ -77,14 +78,16 @@ follow_edge(Contents *nodes, const Binding *own, const Binding *binding, const c
 
 	if (position < 0 || relation == NULL || relation->source != nodes->entity ||
 		list_length(binding->keys[0].columns) != list_length(own->keys[0].columns) ||
-		position_of(own->keys[0].columns, ((BoundColumn *) linitial(binding->keys[0].columns))->name) != 0)
+		position_of(own->keys[0].columns,
+					((BoundColumn *) linitial(binding->keys[0].columns))->name) != 0)
 		return NULL;
 	targets = contents_open(view, relation->target);
 	at_target =
 		key->has_lookup
-			? find_bound(targets,
-						 binding_record_list_of_table(view->graph, key->lookup.oid, GetActiveSnapshot()),
-						 ((BoundColumn *) list_nth(key->lookup_columns, position))->name, hops + 1)
+			? find_bound(
+				  targets,
+				  binding_record_list_of_table(view->graph, key->lookup.oid, GetActiveSnapshot()),
+				  ((BoundColumn *) list_nth(key->lookup_columns, position))->name, hops + 1)
 			: key_reader_at(targets, key->columns, position);
 	if (at_target == NULL)
 		return NULL;
@@ -110,8 +113,8 @@ find_bound(Contents *nodes, List *bindings, const char *name, int hops)
 		return key_reader_at(nodes, own->keys[0].columns, position);
 	position = position_of(own->field_columns, name);
 	if (position >= 0)
-		position = entity_match_field(nodes->entity,
-									  ((BoundColumn *) list_nth(own->field_columns, position))->field);
+		position = entity_match_field(
+			nodes->entity, ((BoundColumn *) list_nth(own->field_columns, position))->field);
 	if (position >= 0)
 		return make_reader(nodes, position, WHOLE_KEY);
 	foreach (cell, bindings)
@@ -132,13 +135,14 @@ find_named(Contents *nodes, const char *name)
 
 /* If no column has taken the key, the first one that is left over does. */
 ColumnReader **
-column_readers(Contents *nodes, TupleDesc columns)
+column_readers(Contents *nodes, Oid row_type, TupleDesc columns)
 {
 	ColumnReader **readers = palloc0(columns->natts * sizeof(ColumnReader *));
-	Oid table = get_typ_typrelid(columns->tdtypeid);
-	List *bindings = OidIsValid(table) && get_rel_relkind(table) != RELKIND_COMPOSITE_TYPE
-						 ? binding_record_list_of_table(nodes->view->graph, table, GetActiveSnapshot())
-						 : NIL;
+	Oid table = get_typ_typrelid(row_type);
+	List *bindings =
+		OidIsValid(table) && get_rel_relkind(table) != RELKIND_COMPOSITE_TYPE
+			? binding_record_list_of_table(nodes->view->graph, table, GetActiveSnapshot())
+			: NIL;
 	bool has_key = false;
 
 	for (int i = 0; i < columns->natts; i++)
@@ -157,7 +161,8 @@ column_readers(Contents *nodes, TupleDesc columns)
 		const char *name = NameStr(TupleDescAttr(columns, i)->attname);
 
 		if (readers[i] != NULL || TupleDescAttr(columns, i)->attisdropped ||
-			(has_key && (bindings != NIL || (strcmp(name, "key") != 0 && strcmp(name, KEY_FIELD) != 0))))
+			(has_key &&
+			 (bindings != NIL || (strcmp(name, "key") != 0 && strcmp(name, KEY_FIELD) != 0))))
 			continue;
 		readers[i] = make_reader(nodes, NO_FIELD, WHOLE_KEY);
 		has_key = true;

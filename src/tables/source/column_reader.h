@@ -26,7 +26,7 @@ typedef struct ColumnReader
 } ColumnReader;
 
 /* One for each column, or NULL for one that the graph does not have */
-extern ColumnReader **column_readers(Contents *nodes, TupleDesc columns);
+extern ColumnReader **column_readers(Contents *nodes, Oid row_type, TupleDesc columns);
 
 /* May leak. */
 extern Value column_read(const ColumnReader *reader, NodeId node);

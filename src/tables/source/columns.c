@@ -81,11 +81,13 @@ bound_table_open(const Binding *binding, int input)
 				errhint("Bind another with graph_bind(), or call graph_unbind()."));
 	foreach (cell, bound_columns(binding, input))
 		if (column_attribute(table, lfirst(cell)) == NULL)
-			ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-					errmsg("table %s, which is bound to \"%s\", has no column \"%s\"",
-						   table_name(bound->oid), for_message(binding->name),
-						   ((const BoundColumn *) lfirst(cell))->bound_name),
- errhint("Call graph_remap(), bind it again with graph_bind(), or call graph_unbind()."));
+			ereport(
+				ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+				errmsg("table %s, which is bound to \"%s\", has no column \"%s\"",
+					   table_name(bound->oid), for_message(binding->name),
+					   ((const BoundColumn *) lfirst(cell))->bound_name),
+				errhint(
+					"Call graph_remap(), bind it again with graph_bind(), or call graph_unbind()."));
 	return table;
 }
 

@@ -117,7 +117,9 @@ binding_key_origins(const Binding *nodes)
 
 	if (table == NULL)
 		return NIL;
-	column = list_length(nodes->keys[0].columns) == 1 ? column_attribute(table, linitial(nodes->keys[0].columns)) : NULL;
+	column = list_length(nodes->keys[0].columns) == 1
+				 ? column_attribute(table, linitial(nodes->keys[0].columns))
+				 : NULL;
 	origins = column != NULL ? column_origins(nodes->source.oid, column->attnum) : NIL;
 	relation_close(table, NoLock);
 	return origins;
@@ -157,5 +159,6 @@ column_leads_to(List *origins, List *key_origins)
 
 	for (int i = 0; i < list_length(reached); i++)
 		reached = add_references(reached, list_nth(reached, i), true);
-	return column_refers_beside(origins, key_origins, &unique, &key) || columns_overlap(reached, key_origins);
+	return column_refers_beside(origins, key_origins, &unique, &key) ||
+		   columns_overlap(reached, key_origins);
 }

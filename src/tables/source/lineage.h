@@ -20,6 +20,7 @@ extern List *binding_key_origins(const Binding *nodes);
 
 extern bool columns_overlap(List *these, List *those);
 extern bool column_leads_to(List *origins, List *key_origins);
-extern bool column_refers_beside(List *origins, List *key_origins, TableColumn *unique, TableColumn *key);
+extern bool column_refers_beside(List *origins, List *key_origins, TableColumn *unique,
+								 TableColumn *key);
 
 #endif

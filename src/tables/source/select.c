@@ -87,7 +87,9 @@ append_key(StringInfo out, List *expressions)
 	if (list_length(expressions) == 1)
 		appendStringInfoString(out, list->data);
 	else
-		appendStringInfo(out, "CASE WHEN NOT pg_catalog.num_nulls(%s)::pg_catalog.bool THEN ROW(%s) END", list->data, list->data);
+		appendStringInfo(out,
+						 "CASE WHEN NOT pg_catalog.num_nulls(%s)::pg_catalog.bool THEN ROW(%s) END",
+						 list->data, list->data);
 }
 
 static void
@@ -113,8 +115,7 @@ add_key(BoundSelect *select, const Clauses *clauses, int end)
 		Form_pg_attribute column = column_attribute(table, list_nth(columns, i));
 		const DataType *type = &selected->type.columns[i].type;
 		char *expression = reference(alias, list_nth(columns, i));
-		bool is_spelled_freely =
-			OidIsValid(column->attcollation) || type_has_many_spellings(type);
+		bool is_spelled_freely = OidIsValid(column->attcollation) || type_has_many_spellings(type);
 
 		if (wanted->count == 0 ? !key_type_is_supported(column->atttypid)
 							   : !OidIsValid(equality_of(column->atttypid)))
@@ -125,8 +126,9 @@ add_key(BoundSelect *select, const Clauses *clauses, int end)
 						 expression, is_spelled_freely ? AS_BYTES : "");
 
 		/* How money is read depends on the locale. */
-		select->can_pick &= type->kind != DATA_MONEY &&
-							(wanted->count == 0 || types_spell_alike(type, &wanted->columns[i].type));
+		select->can_pick &=
+			type->kind != DATA_MONEY &&
+			(wanted->count == 0 || types_spell_alike(type, &wanted->columns[i].type));
 	}
 	appendStringInfoString(clauses->columns, end > 0 ? ", " : "");
 	append_key(clauses->columns, selected->expressions);
@@ -179,7 +181,8 @@ BoundSelect
 select_prepare(const Binding *binding, const Entity *entity)
 {
 	Relation source = bound_table_open(binding, SOURCE_TABLE);
-	Clauses clauses = {binding, entity, source, makeStringInfo(), makeStringInfo(), makeStringInfo()};
+	Clauses clauses = {binding,			 entity,		   source,
+					   makeStringInfo(), makeStringInfo(), makeStringInfo()};
 	BoundSelect select = {binding->key_count, .can_pick = true,
 						  .has_fields = binding->field_columns != NIL,
 						  .fields = palloc(list_length(binding->field_columns) * sizeof(int))};
@@ -191,7 +194,8 @@ select_prepare(const Binding *binding, const Entity *entity)
 		add_key(&select, &clauses, end);
 	appendStringInfoString(clauses.from, " WHERE true");
 	foreach (cell, expects_nulls(&clauses) ? binding->keys[1].columns : NIL)
-		appendStringInfo(clauses.from, " AND %s IS DISTINCT FROM NULL", reference("t", lfirst(cell)));
+		appendStringInfo(clauses.from, " AND %s IS DISTINCT FROM NULL",
+						 reference("t", lfirst(cell)));
 	foreach (cell, binding->field_columns)
 		select.fields[foreach_current_index(cell)] = add_field(&clauses, lfirst(cell));
 
@@ -235,10 +239,10 @@ pick_by(Picking *picking, const SelectedKey *key, List *keys)
 		foreach (cell, keys)
 			parts[foreach_current_index(cell)] = text_to_datum(
 				key_part(&key->type, text_from_datum(PointerGetDatum(lfirst(cell))), i));
-		picking->parameters->params[number - 1] = (ParamExternData){
-			PointerGetDatum(
-				construct_array(parts, list_length(keys), TEXTOID, -1, false, TYPALIGN_INT)),
-			false, PARAM_FLAG_CONST, TEXTARRAYOID};
+		picking->parameters->params[number - 1] =
+			(ParamExternData){PointerGetDatum(construct_array(parts, list_length(keys), TEXTOID, -1,
+															  false, TYPALIGN_INT)),
+							  false, PARAM_FLAG_CONST, TEXTARRAYOID};
 		appendStringInfo(picking->arrays, "%spg_catalog.unnest($%d)", is_first ? "" : ", ", number);
 		appendStringInfo(picking->names, "%sk%d", is_first ? "" : ", ", number);
 		appendStringInfoString(picking->tests, is_first ? "" : " AND ");
@@ -274,9 +278,9 @@ select_some(const BoundSelect *select, List *const *keys, ParamListInfo *paramet
 			pick_by(&picking, &select->keys[1], keys[PAIR_TARGETS]);
 		is_listed = psprintf("EXISTS (SELECT FROM ROWS FROM (%s) AS p (%s) WHERE %s)",
 							 picking.arrays->data, picking.names->data, picking.tests->data);
-		appendStringInfo(rows, "%s(SELECT %s FROM %s AND %s%s%s)", rows->len > 0 ? " UNION ALL " : "",
-						 select->columns, select->from, is_listed, not_earlier->data,
-						 select->order != NULL ? select->order : "");
+		appendStringInfo(rows, "%s(SELECT %s FROM %s AND %s%s%s)",
+						 rows->len > 0 ? " UNION ALL " : "", select->columns, select->from,
+						 is_listed, not_earlier->data, select->order != NULL ? select->order : "");
 		appendStringInfo(not_earlier, " AND NOT %s", is_listed);
 	}
 	return rows->data;

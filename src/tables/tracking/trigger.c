@@ -53,7 +53,7 @@ typedef struct Watch
 	const Binding *binding; /* NULL if the claim is false */
 	bool is_lost;			/* a column is gone */
 	List *columns;			/* the numbers of those that matter */
-	List *keys[2];			/* of WatchedKey, or NIL where this table does not have that end's key */
+	List *keys[2]; /* of WatchedKey, or NIL where this table does not have that end's key */
 } Watch;
 
 /* The arguments of the WHEN clause's function */

@@ -61,7 +61,8 @@ SELECT graph_track('t');
 SELECT * FROM news();
 
 -- Only keys are logged, and only for the columns that matter
-UPDATE staff SET tags = '{a}';
+ALTER TABLE staff ADD nickname text;
+UPDATE staff SET nickname = 'a';
 UPDATE staff SET age = 31 WHERE id = 2;
 INSERT INTO staff (id, boss_id) VALUES (4, 2);
 SELECT name, tracked, pending FROM graph_bindings('t');
@@ -98,7 +99,7 @@ SELECT * FROM news();
 \set SHOW_CONTEXT never
 ALTER TABLE "Old Shop".veterans RENAME code TO initials;
 INSERT INTO "Old Shop".veterans VALUES ('w');
-SELECT graph_refresh('t');
+SELECT * FROM news();
 ALTER TABLE "Old Shop".veterans RENAME initials TO code;
 ALTER TABLE "Old Shop".veterans ALTER code TYPE bytea USING code::bytea;
 INSERT INTO "Old Shop".veterans VALUES ('v');
@@ -112,7 +113,7 @@ SELECT * FROM news();
 -- Errors
 SELECT graph_from_tables('t', 'depot');
 SELECT graph_from_tables('u', 'note');
-SELECT graph_bind('t', 'nothing', 'depot');
+SELECT graph_bind('t', 'salt', 'depot');
 SELECT graph_bind('t', 'peer', 'depot');
 SELECT graph_bind('t', 'peer', 'peers', '{one, another}');
 SELECT graph_bind('t', 'sale', 'diary');

@@ -8,7 +8,7 @@ FILL = """
            graph_branch('vault', 'side'), graph_link('vault@side', 'hides', 0, 1);
     CREATE TABLE public.open_pairs (a int, b int);
     CREATE TABLE public.open_keys (id int PRIMARY KEY);
-    GRANT SELECT ON public.open_pairs TO PUBLIC;
+    GRANT SELECT ON public.open_pairs, public.open_keys TO PUBLIC;
     SELECT graph_bind('vault', 'hides', 'public.open_pairs');
     SELECT graph_create('open'), graph_grant('open', 'read', 'public')"""
 
@@ -21,6 +21,10 @@ CALLS = {
         "graph_count('vault', 'secret')",
         "graph_related('vault', 'hides', '1', '2')",
         "graph_related('vault', 'hides', 1, 2)",
+        "graph_related('vault', 'hides', 1, '2')",
+        "graph_related('vault', 'hides', '1', 2)",
+        "graph_shortest_path('vault', 'hides', 1, '2')",
+        "graph_shortest_path('vault', 'hides', '1', 2)",
         "graph_shortest_path('vault', 'hides', '1', '2')",
         "graph_shortest_path('vault', 'hides', 1, 2)",
         "graph_all_shortest_paths('vault', 'hides', '999')",
@@ -61,6 +65,18 @@ CALLS = {
         "graph_link('vault', 'hides', 1, 1)",
         "graph_unlink('vault', 'hides', '1', '2')",
         "graph_unlink('vault', 'hides', 1, 2)",
+        "graph_link('vault', 'hides', 1, '1')",
+        "graph_link('vault', 'hides', '1', 1)",
+        "graph_unlink('vault', 'hides', 1, '2')",
+        "graph_unlink('vault', 'hides', '1', 2)",
+        "graph_create_multi_relation('vault', 'more', 'secret', 'secret')",
+        "graph_label('vault', 'more', 'secret')",
+        "graph_rename('vault', 'hides', 'more')",
+        "graph_rename_field('vault', 'secret', 'note', 'more')",
+        "graph_drop_field('vault', 'secret', 'note')",
+        "graph_retype_field('vault', 'secret', 'note', 'integer')",
+        "graph_add_table('vault', 'public.open_keys')",
+        "graph_remap('vault')",
         "graph_apply('vault', '[]')",
         "graph_branch('vault', 'more')",
         "graph_tag('vault', 'more')",
@@ -90,6 +106,7 @@ CALLS = {
 OTHER_CALLS = [
     "graph_create('more')",
     "graph_from_tables('more', 'public.open_keys')",
+    "graph_from_schema('more', 'public', '{open_pairs}')",
     "graph_list()",
     "graph_cache_stats()",
     "graph_cache_clear()",
@@ -103,6 +120,7 @@ OTHER_CALLS = [
     "graph_repeat('a', 1, 2)",
     "graph_name('a')",
     "graph_keys('a', 'b')",
+    "graph_key_list('a', ARRAY[1])",
 ]
 
 # Those, and the two that only PostgreSQL calls. The type's own, graph_query_*, are left out.

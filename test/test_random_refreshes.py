@@ -39,9 +39,9 @@ SCHEMA = """
     SELECT graph_from_tables('g', 'person', 'task', 'knows', 'rates'),
            graph_create_relation('g', 'likes', 'person', 'task'), graph_bind('g', 'likes', 'likes'),
            graph_create_relation('g', 'peer', 'person', 'person'), graph_bind('g', 'peer', 'peers'),
-           graph_tag('g', 'empty'), graph_track('g');
+           graph_track('g');
 
-    -- Refreshes, and fails if that differs from a load into an empty branch with the same bindings
+    -- Refreshes, and fails if that differs from a load into an emptied branch with the same bindings
     CREATE FUNCTION verify() RETURNS void LANGUAGE plpgsql AS $$
     DECLARE
         tracked text := graph_refresh('g');
@@ -49,7 +49,9 @@ SCHEMA = """
         differences text;
     BEGIN
         BEGIN
-            fresh := graph_branch('g@empty', 'fresh');
+            fresh := graph_branch(tracked, 'fresh');
+            PERFORM graph_replace(fresh, name, 'SELECT 1 WHERE false')
+            FROM graph_schema(tracked) WHERE kind = 'type';
             PERFORM graph_bind(fresh, name, source, key_columns) FROM graph_bindings('g');
             SELECT string_agg(d::text, ' ') INTO differences
             FROM graph_diff(graph_refresh(fresh), tracked) d;

@@ -49,9 +49,29 @@ EARLY_TRIGGER = """
     INSERT INTO part VALUES (7), (8)"""
 
 
+# What 1.0 mapped in part: it merged two roads, and left out a column and a foreign key.
+SHOP = """
+    CREATE EXTENSION graphq;
+    CREATE TYPE size AS ENUM ('small', 'large');
+    CREATE TABLE town (id int PRIMARY KEY, secret text, size size, tags text[], people int);
+    CREATE TABLE road (a int REFERENCES town, b int REFERENCES town, minutes int);
+    INSERT INTO town VALUES (2, 'x', 'small', '{old}', 1), (10, 'y', 'large', NULL, 2);
+    INSERT INTO road VALUES (2, 10, 5), (2, 10, 50);
+    SELECT graph_from_tables('g', 'town', 'road'), graph_track('g'), graph_refresh('g'),
+           graph_tag('g', 'old'), graph_branch('g', 'side'), graph_link('g@side', 'road', 10, 2),
+           graph_create_type('g', 'place', 'people int'), graph_bind('g', 'place', 'town'),
+           graph_refresh('g')"""
+
+
 def has_release():
     return subprocess.run(["git", "-C", CHECKOUT, "cat-file", "-e", f"{RELEASE_1}^{{commit}}"],
                           capture_output=True).returncode == 0
+
+
+def in_common(answers):
+    """A schema of format 2 takes more bytes, and one made from a table has typed keys."""
+    return {read: digest for read, digest in answers.items()
+            if read not in ("graph_list()", "graph_export_json(ref)")}
 
 
 def catalog(connection):
@@ -75,6 +95,11 @@ class Update(unittest.TestCase):
             support.watched(Server(installation, settings=support.server.settings)))
         sample.create_roles(cls.server, OWNER)
         cls.old_answers, _ = cls.fill("old")
+        with cls.server.connect() as connection:
+            connection.execute(f"CREATE DATABASE shop OWNER {OWNER}")
+        with cls.server.connect("shop", OWNER) as connection:
+            connection.execute(SHOP)
+        cls.shop_dump = cls.server.run("pg_dump", database="shop")
         cls.old_dump = cls.server.run("pg_dump", database="old")
         cls.server.stop()
 
@@ -121,7 +146,8 @@ class Update(unittest.TestCase):
             for select, updated, new in zip(CATALOG, catalog(self.connection), catalog(fresh)):
                 self.assertTrue(new, select)
                 self.assertEqual(updated, new, select)
-        self.assertEqual(sample.answers(self.connection, is_copy=False), self.fresh_likeness)
+        self.assertEqual(in_common(sample.answers(self.connection, is_copy=False)),
+                         in_common(self.fresh_likeness))
         self.assert_works()
         self.connection.execute("DROP EXTENSION graphq; DELETE FROM part")
 
@@ -136,3 +162,41 @@ class Update(unittest.TestCase):
         self.server.run("psql", "-X", "-v", "ON_ERROR_STOP=1", database=self.database,
                         stdin=self.old_dump)
         self.assert_works()
+
+    def assert_remap_gains_it_all(self):
+        def value(select):
+            return self.connection.execute(f"SELECT {select}").fetchone()[0]
+
+        def facts(ref):
+            return value(f"""ARRAY[graph_count('{ref}', 'town(_key < "3")'),
+                                   graph_count('{ref}', 'town(size > "small")'),
+                                   (SELECT count(*) FROM graph_edges('{ref}', 'road'))]""")
+
+        self.assertEqual(facts(value("graph_refresh('g')")), [2, 0, 1])
+        self.assertEqual(facts(value("graph_remap('g')")), [1, 1, 2])
+        self.assertEqual(facts("g@old"), [2, 0, 1])
+        self.assertEqual(value("graph_node('g', 'town', 2) -> 'tags'"), ["old"])
+        self.assertEqual(value("graph_node('g', 'place', 2)"), {"people": 1})
+        self.assertEqual(value("graph_remap('g')"), value("graph_refresh('g')"))
+        self.assertEqual(facts(value("graph_merge('g', 'g@side')")), [1, 1, 3])
+        self.assertEqual(value("count(*) FROM graph_check('g')"), 0)
+
+    def test_a_remap_after_the_update(self):
+        self.copy("shop")
+        self.connection.execute("ALTER EXTENSION graphq UPDATE")
+        self.assert_remap_gains_it_all()
+
+    def test_a_remap_after_a_restore(self):
+        self.copy("template0")
+        self.server.run("psql", "-X", "-v", "ON_ERROR_STOP=1", database=self.database,
+                        stdin=self.shop_dump)
+        self.assert_remap_gains_it_all()
+
+    def test_columns_are_followed_from_the_update_on(self):
+        self.copy("shop")
+        self.connection.execute("""
+            ALTER EXTENSION graphq UPDATE;
+            ALTER TABLE town RENAME people TO thousands;
+            ALTER TABLE town ALTER thousands TYPE numeric USING thousands + 0.6""")
+        self.assertEqual(self.connection.execute(
+            "SELECT graph_node(graph_refresh('g'), 'town', 2) -> 'people'").fetchall(), [(1.6,)])

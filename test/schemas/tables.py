@@ -112,7 +112,8 @@ class Schema:
                 column.mapped_as = None if column.skipped else column.name
             for link in table.links:
                 name = "_".join(column.name for column in link.columns)
-                link.mapped_as = name[:-3] if name.lower().endswith("_id") else name
+                has_ending = link.columns[-1].name.lower().endswith("_id")
+                link.mapped_as = name[:-3] if has_ending else name
 
     def table_name(self, schema):
         taken = [table.name for table in self.tables if table.schema == schema]

@@ -76,7 +76,7 @@ bound_column_names(List *columns)
 
 /*
  * Gives the columns their present names. One that was dropped keeps its old name, and so
- * passes to a new column of that name, but not to one that the binding knows already.
+ * passes to a new column of that name, but not to one that the binding reads already.
  */
 void
 binding_find_columns(Binding *binding)
@@ -85,6 +85,7 @@ binding_find_columns(Binding *binding)
 	{
 		Oid table = bound_table(binding, input)->oid;
 		List *columns = known_columns(binding, input);
+		int read_count = list_length(bound_columns(binding, input));
 		Bitmapset *numbers = NULL;
 		ListCell *cell;
 
@@ -93,7 +94,7 @@ binding_find_columns(Binding *binding)
 			BoundColumn *column = lfirst(cell);
 
 			column->name = column_ref_name(table, column->ref);
-			if (column->name != NULL)
+			if (column->name != NULL && foreach_current_index(cell) < read_count)
 				numbers = bms_add_member(numbers, column->ref.number);
 		}
 		foreach (cell, columns)

@@ -268,6 +268,12 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 	if (key_columns == NIL)
 		key_columns = default_key_columns(table, entity, &binding, bindings);
 	bind_keys(&binding, table, entity, key_columns, bindings);
+
+	/* Binding it again by the same columns does not make a table's own type one made by hand. */
+	if (old != NULL && columns_are_same(old->keys[0].columns, binding.keys[0].columns) &&
+		columns_are_same(old->keys[1].columns, binding.keys[1].columns) &&
+		table_can_be_tracked(table))
+		binding.origin = old->origin;
 	binding.skipped_columns = bound_columns_of(table, unbound_column_numbers(table, &binding));
 	relation_close(table, NoLock);
 

@@ -11,6 +11,7 @@
 #include "access/relation.h"
 #include "catalog/pg_type.h"
 
+#include "algebra/plan/analyze.h"
 #include "tables/refresh/follow.h"
 #include "write/alter.h"
 #include "write/define.h"
@@ -44,7 +45,8 @@ follow_type(Commit *commit, const Binding *binding, BoundColumn *column, Oid sql
 				errhint("Call graph_remap() to add it, or graph_bind() to do without."));
 	if (types_are_equal(&type, &entity->fields[position].declared))
 		column->ref.pinned_type = InvalidOid;
-	else if (pinned == sql_type || !binding->follows_columns)
+	else if ((pinned == sql_type || !binding->follows_columns) &&
+			 !(type.kind == DATA_ENUM && entity->fields[position].declared.kind == DATA_ENUM))
 		column->ref.pinned_type = sql_type;
 	else
 	{
@@ -123,17 +125,33 @@ key_keeps_its_spelling(const KeyType *before, const KeyType *after)
 	return keeps;
 }
 
-/* Like a field, a key's column keeps its name. */
+static void
+set_key(Commit *commit, const Entity *type, KeyType key)
+{
+	Entity *changed = entity_copy(type);
+
+	changed->key = key;
+	commit_stage_entity(commit, changed);
+	commit_install_staged(commit);
+	analyze_all_definitions(commit->view);
+}
+
+/* Like a field, a key's column keeps its name. Bound by hand to another sort of key, it is text. */
 void
 follow_key(Commit *commit, const Binding *binding, Relation table)
 {
 	const Entity *type = bound_entity(commit, binding);
-	Entity *changed;
 	KeyType key;
 
-	if (binding->origin != ORIGIN_TABLE || type->key.count == 0)
+	if (type->key.count == 0)
 		return;
 	key = columns_key_type(table, binding->keys[0].columns);
+	if (binding->origin != ORIGIN_TABLE && !key_keeps_its_spelling(&type->key, &key))
+	{
+		if (key.count == 1 && type->key.count == 1)
+			set_key(commit, type, (KeyType){0});
+		return;
+	}
 	if (!key_keeps_its_spelling(&type->key, &key))
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("the key of table %s is now (%s), but type \"%s\" has (%s)",
@@ -142,12 +160,8 @@ follow_key(Commit *commit, const Binding *binding, Relation table)
 				errhint("Call graph_remap() to give the nodes their new keys."));
 	for (int i = 0; i < key.count; i++)
 		key.columns[i].name = type->key.columns[i].name;
-	if (key_types_are_equal(&type->key, &key))
-		return;
-	changed = entity_copy(type);
-	changed->key = key;
-	commit_stage_entity(commit, changed);
-	commit_install_staged(commit);
+	if (!key_types_are_equal(&type->key, &key))
+		set_key(commit, type, key);
 }
 
 Oid

@@ -305,8 +305,8 @@ remember_if_proved(const Commit *commit, List *tasks, int64 view)
 		const Task *task = lfirst(cell);
 		const Binding *binding = task->reload.binding;
 
-		if (task->fingerprint.hash == NO_FINGERPRINT || !task->forbids_policies ||
-			OidIsValid(bound_table_successor(&binding->source)))
+		if (task->fingerprint.hash == NO_FINGERPRINT || task->fingerprint.log_lags ||
+			!task->forbids_policies || OidIsValid(bound_table_successor(&binding->source)))
 			return;
 		tables = list_concat(tables, task->sources.tables);
 	}

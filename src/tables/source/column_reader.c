@@ -123,13 +123,27 @@ find_bound(Contents *nodes, List *bindings, const char *name, int hops)
 	return reader;
 }
 
+static bool
+is_filled(const Binding *binding, const char *field)
+{
+	ListCell *cell;
+
+	foreach (cell, binding->field_columns)
+		if (strcmp(((BoundColumn *) lfirst(cell))->field, field) == 0)
+			return true;
+	return false;
+}
+
+/* What the table's own binding, if any, fills from another column is not this one's. */
 static ColumnReader *
-find_named(Contents *nodes, const char *name)
+find_named(Contents *nodes, const Binding *own, const char *name)
 {
 	const Entity *type = nodes->entity;
 	int key_column = entity_exact_field(type, name) < 0 ? key_match_column(&type->key, name) : -1;
 	int field = key_column < 0 ? entity_match_field(type, name) : NO_FIELD;
 
+	if (own != NULL && (field < 0 || is_filled(own, type->fields[field].name)))
+		return NULL;
 	return key_column >= 0 || field >= 0 ? make_reader(nodes, field, key_column) : NULL;
 }
 
@@ -153,7 +167,8 @@ column_readers(Contents *nodes, Oid row_type, TupleDesc columns)
 			continue;
 		readers[i] = find_bound(nodes, bindings, name, 0);
 		if (readers[i] == NULL)
-			readers[i] = find_named(nodes, string_from_server(name));
+			readers[i] = find_named(nodes, binding_of_type(bindings, nodes->entity),
+									string_from_server(name));
 		has_key |= readers[i] != NULL && readers[i]->edges == NULL && readers[i]->field == NO_FIELD;
 	}
 	for (int i = 0; i < columns->natts; i++)

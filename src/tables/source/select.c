@@ -116,9 +116,13 @@ add_key(BoundSelect *select, const Clauses *clauses, int end)
 		const DataType *type = &selected->type.columns[i].type;
 		char *expression = reference(alias, list_nth(columns, i));
 		bool is_spelled_freely = OidIsValid(column->attcollation) || type_has_many_spellings(type);
+		bool is_text_key =
+			wanted->count == 0 ||
+			(binding->key_count == 1 && wanted->count == 1 && binding->origin != ORIGIN_TABLE &&
+			 !types_spell_alike(type, &wanted->columns[0].type));
 
-		if (wanted->count == 0 ? !key_type_is_supported(column->atttypid)
-							   : !OidIsValid(equality_of(column->atttypid)))
+		if (is_text_key ? !key_type_is_supported(column->atttypid)
+						: !OidIsValid(equality_of(column->atttypid)))
 			report_unfit(binding, table, column, "a key");
 		selected->expressions = lappend(selected->expressions, expression);
 		selected->sql_types = lappend_oid(selected->sql_types, getBaseType(column->atttypid));

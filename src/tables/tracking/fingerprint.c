@@ -40,6 +40,7 @@ typedef struct Hasher
 	uint64 hash;
 	bool is_proof; /* the same hash later would prove the log whole */
 	bool log_has_gaps;
+	bool log_lags;
 } Hasher;
 
 /* The settings that casts and output functions go by */
@@ -85,6 +86,7 @@ mix_table(Hasher *hasher, int input, Oid oid)
 	mix(hasher, (uint64) oid << 32 | table->rd_rel->relfilenode);
 	foreach (cell, coverage.rows)
 		mix_version(hasher, lfirst(cell));
+	hasher->log_lags |= coverage.lags;
 	hasher->log_has_gaps |= coverage.lags && AfterTriggerPendingOnRel(oid);
 
 	/* A crash empties an unlogged table. */
@@ -229,5 +231,5 @@ binding_fingerprint(const Binding *binding, const Entity *entity, List *neighbou
 		relation_close(table, NoLock);
 	}
 	return (Fingerprint){hasher.is_proof ? (int64) (hasher.hash | 1) : NO_FINGERPRINT,
-						 hasher.log_has_gaps};
+						 hasher.log_has_gaps, hasher.log_lags};
 }

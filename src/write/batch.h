@@ -64,7 +64,8 @@ typedef struct Batch
 
 	/* What a put means in a multi relation */
 	EdgeRule edge_rule;
-	HeldEdges *held; /* NULL if there are none */
+	bool refuses_repeated_edges; /* with one key and different fields */
+	HeldEdges *held;			 /* NULL if there are none */
 } Batch;
 
 extern Batch *batch_begin(Commit *commit);

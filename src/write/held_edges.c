@@ -46,8 +46,8 @@ held_begin(Batch *batch, EdgeRule rule)
 
 	held->batch = batch;
 	held->queue = queue_create(batch->budget);
-	held->change =
-		(PairChange){rule, batch->journal != NULL, .key_of_pair = key_of_pair, .argument = held};
+	held->change = (PairChange){rule, batch->refuses_repeated_edges, .key_of_pair = key_of_pair,
+								.argument = held};
 	held->change.old = held->change.given = held->change.result = bundle_of(batch->budget, NULL);
 	held->before = view_copy(batch->commit->view);
 	held->places = nodemap_create(batch->budget, PG_UINT32_MAX);

@@ -378,6 +378,7 @@ load_rows(Commit *commit, const LoadRequest *request)
 	load.batch->edge_rule = request->mode == LOAD_REPLACE	? EDGES_REPLACE
 							: request->mode == LOAD_COMPARE ? EDGES_MIRROR
 															: EDGES_ADD;
+	load.batch->refuses_repeated_edges = request->mode != LOAD_DELETE;
 	graph_while_busy(commit->graph, run_select, &load);
 	if (request->losses != NULL)
 		request->losses->rows += load.progress.rows;

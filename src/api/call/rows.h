@@ -58,6 +58,8 @@ struct RowSource
 	OpenQuery query;		   /* of those that have one */
 	pg_atomic_uint32 *claimed; /* in a parallel scan: the nodes below this are taken */
 
+	double parallel_edges; /* roughly the rows that it has beyond its query's pairs */
+
 	/* Rows that are known to follow, and that need no advance() since no column is wanted */
 	uint64 blank_rows;
 

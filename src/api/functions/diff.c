@@ -8,6 +8,7 @@
 
 #include "api/call/rows.h"
 #include "store/view/diff.h"
+#include "store/view/edge_diff.h"
 #include "write/define.h"
 
 enum
@@ -25,6 +26,7 @@ typedef struct Listing
 {
 	RowSource *rows;
 	MemoryContext per_row;
+	MemoryContext per_edge;
 	Contents *before;
 	Contents *after;
 } Listing;
@@ -47,18 +49,28 @@ store_change(RowSource *rows, const char *name, const Text *source, const Text *
 	rows_store(rows, values, nulls);
 }
 
+static void
+store_edge(const EdgeCursor *before, const EdgeCursor *after, void *argument)
+{
+	const Listing *listing = argument;
+	MemoryContext outer = MemoryContextSwitchTo(listing->per_edge);
+	const EdgeCursor *either = after != NULL ? after : before;
+	RowKey key = contents_key(either->contents, either->row);
+
+	store_change(listing->rows, either->contents->entity->name, &key.source,
+				 either->contents->edges != NULL ? &key.target : NULL,
+				 before != NULL ? edge_fields(before) : 0, after != NULL ? edge_fields(after) : 0);
+	MemoryContextSwitchTo(outer);
+	MemoryContextReset(listing->per_edge);
+}
+
 static bool
 store_row(RowId before, RowId after, void *argument)
 {
 	const Listing *listing = argument;
 	MemoryContext outer = MemoryContextSwitchTo(listing->per_row);
-	Contents *contents = after != NO_ROW ? listing->after : listing->before;
-	RowKey key = contents_key(contents, after != NO_ROW ? after : before);
 
-	store_change(listing->rows, contents->entity->name, &key.source,
-				 contents->edges != NULL ? &key.target : NULL,
-				 before != NO_ROW ? contents_fields(listing->before, before) : 0,
-				 after != NO_ROW ? contents_fields(listing->after, after) : 0);
+	diff_edges(listing->before, before, listing->after, after, store_edge, argument);
 	MemoryContextSwitchTo(outer);
 	MemoryContextReset(listing->per_row);
 	return true;
@@ -81,7 +93,8 @@ list_differences(RowSource *self, FunctionCallInfo fcinfo)
 	View *before = arg_view(fcinfo, 0);
 	View *after = view_open_ref(before->budget, arg_string(fcinfo, 1));
 	Listing listing = {
-		self, AllocSetContextCreate(self->context, "graphq difference", ALLOCSET_DEFAULT_SIZES)};
+		self, AllocSetContextCreate(self->context, "graphq difference", ALLOCSET_DEFAULT_SIZES),
+		AllocSetContextCreate(self->context, "graphq different edge", ALLOCSET_DEFAULT_SIZES)};
 	ListCell *cell;
 
 	foreach (cell, diff_pair_entities(before->schema, after->schema))

@@ -7,9 +7,10 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "algebra/conditions/filter.h"
 #include "algebra/retrievers/pairs.h"
 #include "api/call/call.h"
-#include "store/view/contents.h"
+#include "store/view/edge_cursor.h"
 
 PG_FUNCTION_INFO_V1(graph_to_dot);
 
@@ -29,8 +30,8 @@ typedef struct Drawing
 	VECTOR(RowId) pairs;
 	bool names_types; /* since nodes of the two types share a key */
 
-	/* Where the label is a field of the edges */
-	Contents *edges;
+	/* Where the query is one relation, whose every edge is then drawn */
+	Filter edges;
 	int edge_label;
 } Drawing;
 
@@ -64,16 +65,16 @@ append_node(Drawing *drawing, const End *end, NodeId node)
 
 /* Ends a statement, with a row's field as its label unless that is null. */
 static void
-end_statement(StringInfo out, Contents *contents, RowId row, int field)
+end_statement(StringInfo out, const EdgeCursor *row, int field)
 {
-	Value value = field >= 0 ? contents_value(contents, row, field) : NULL_VALUE;
+	Value value = field >= 0 ? edge_value(row, field) : NULL_VALUE;
 
 	if (!value.isnull)
 	{
 		Call scratch = call_begin();
 
 		appendStringInfoString(out, " [label=\"");
-		append_escaped(out, data_to_text(&contents->entity->fields[field].declared, value));
+		append_escaped(out, data_to_text(&row->contents->entity->fields[field].declared, value));
 		appendStringInfoString(out, "\"]");
 		call_end(scratch);
 	}
@@ -93,11 +94,12 @@ choose_labels(Drawing *drawing, const OpenQuery *query, const char *label)
 		end->label = label != NULL ? entity_match_field(end->contents->entity, label) : -1;
 	}
 	drawing->edge_label = -1;
+	if (plan->kind == PLAN_EDGES)
+		drawing->edges = filter_open(query->view, plan->entity, plan->predicate);
 	if (label == NULL || drawing->ends[0].label >= 0 || drawing->ends[1].label >= 0)
 		return;
 	drawing->edge_label =
 		entity_require_field(plan->kind == PLAN_EDGES ? plan->entity : plan->source, label);
-	drawing->edges = contents_open(query->view, plan->entity);
 }
 
 static void
@@ -134,6 +136,30 @@ gather_pairs(Drawing *drawing, const OpenQuery *query)
 }
 
 static void
+draw_arrow(Drawing *drawing, RowId pair, const EdgeCursor *edge)
+{
+	appendStringInfoString(&drawing->out, "  ");
+	append_node(drawing, &drawing->ends[0], row_source(pair));
+	appendStringInfoString(&drawing->out, " -> ");
+	append_node(drawing, &drawing->ends[1], row_target(pair));
+	end_statement(&drawing->out, edge, drawing->edge_label);
+}
+
+static void
+draw_pair(Drawing *drawing, RowId pair, bool backward)
+{
+	Filter *filter = &drawing->edges;
+	EdgeCursor edge =
+		edges_of(filter->contents, backward ? edge_row(row_target(pair), row_source(pair)) : pair);
+
+	if (filter->contents == NULL)
+		draw_arrow(drawing, pair, &edge);
+	while (filter->contents != NULL && edge_next(&edge))
+		if (filter->predicate == NULL || filter_passes_edge(filter, &edge))
+			draw_arrow(drawing, pair, &edge);
+}
+
+static void
 draw(Drawing *drawing, bool backward)
 {
 	StringInfo out = &drawing->out;
@@ -142,22 +168,14 @@ draw(Drawing *drawing, bool backward)
 	for (End *end = drawing->ends; end < drawing->ends + 2; end++)
 		nodeset_foreach (each, end->label >= 0 ? end->nodes : EMPTY_SET)
 		{
+			EdgeCursor node = first_edge_of(end->contents, each.node);
+
 			appendStringInfoString(out, "  ");
 			append_node(drawing, end, each.node);
-			end_statement(out, end->contents, each.node, end->label);
+			end_statement(out, &node, end->label);
 		}
 	for (size_t i = 0; i < drawing->pairs.count; i++)
-	{
-		RowId pair = drawing->pairs.items[i];
-
-		appendStringInfoString(out, "  ");
-		append_node(drawing, &drawing->ends[0], row_source(pair));
-		appendStringInfoString(out, " -> ");
-		append_node(drawing, &drawing->ends[1], row_target(pair));
-		end_statement(out, drawing->edges,
-					  backward ? edge_row(row_target(pair), row_source(pair)) : pair,
-					  drawing->edge_label);
-	}
+		draw_pair(drawing, drawing->pairs.items[i], backward);
 	appendStringInfoString(out, "}\n");
 }
 

@@ -114,6 +114,7 @@ open_edges(RowSource *self, FunctionCallInfo fcinfo)
 	self->query.answer = answer_open(&retriever_engine, self->query.runtime, self->query.plan);
 	rows->edges = contents_open(view, relation);
 	rows->has_parallel_edges = contents_has_parallel_edges(rows->edges);
+	self->parallel_edges = contents_estimate_parallel_edges(rows->edges);
 	open_ends(rows);
 }
 

@@ -49,6 +49,7 @@ estimate_source(Trial *trial, FunctionCallInfo fcinfo)
 		return;
 	MemoryContextSwitchTo(source->context);
 	trial->estimate = plan_estimate(source->query.runtime->planner, source->query.plan);
+	trial->estimate.rows += source->parallel_edges;
 }
 
 static void

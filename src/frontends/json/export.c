@@ -10,7 +10,7 @@
 #include "utils/memutils.h"
 
 #include "frontends/json/json.h"
-#include "store/view/contents.h"
+#include "store/view/edge_cursor.h"
 #include "write/define.h"
 
 /* Is it _id, _type or their like, perhaps with more underscores? Such a field gets one more. */
@@ -52,12 +52,14 @@ push_entity(JsonbParseState **state, const Schema *schema, const Entity *entity,
 }
 
 static void
-push_fields(JsonbParseState **state, Contents *contents, RowId row)
+push_fields(JsonbParseState **state, const EdgeCursor *row)
 {
-	for (int i = 0; i < contents->entity->field_count; i++)
+	const Entity *entity = row->contents->entity;
+
+	for (int i = 0; i < entity->field_count; i++)
 	{
-		const Field *field = &contents->entity->fields[i];
-		Value value = contents_value(contents, row, i);
+		const Field *field = &entity->fields[i];
+		Value value = edge_value(row, i);
 		JsonbValue json;
 
 		if (value.isnull)
@@ -79,30 +81,38 @@ push_fields(JsonbParseState **state, Contents *contents, RowId row)
 }
 
 static void
+push_row(JsonbParseState **state, const EdgeCursor *row)
+{
+	const Entity *entity = row->contents->entity;
+	RowKey key = contents_key(row->contents, row->row);
+
+	pushJsonbValue(state, WJB_BEGIN_OBJECT, NULL);
+	json_push_string(state, entity->kind == ENTITY_TYPE ? "_type" : "_label",
+					 text_of(entity->name));
+	json_push_string(state, entity->kind == ENTITY_TYPE ? "_id" : "_out", key.source);
+	if (entity->kind == ENTITY_RELATION)
+	{
+		json_push_string(state, "_in", key.target);
+		json_push_string(state, "_out_type", text_of(entity->source->name));
+		json_push_string(state, "_in_type", text_of(entity->target->name));
+	}
+	push_fields(state, row);
+	pushJsonbValue(state, WJB_END_OBJECT, NULL);
+}
+
+static void
 push_rows(JsonbParseState **state, View *view, const Entity *entity)
 {
 	Contents *contents = contents_open(view, entity);
 	uint64 count = 0;
 
 	for (ContentsScan scan = contents_scan(contents); contents_next(&scan);)
-	{
-		RowKey key = contents_key(contents, scan.row);
-
-		if (count++ % 64 == 0)
-			budget_require_context(view->budget);
-		pushJsonbValue(state, WJB_BEGIN_OBJECT, NULL);
-		json_push_string(state, entity->kind == ENTITY_TYPE ? "_type" : "_label",
-						 text_of(entity->name));
-		json_push_string(state, entity->kind == ENTITY_TYPE ? "_id" : "_out", key.source);
-		if (entity->kind == ENTITY_RELATION)
+		for (EdgeCursor row = edges_of(contents, scan.row); edge_next(&row);)
 		{
-			json_push_string(state, "_in", key.target);
-			json_push_string(state, "_out_type", text_of(entity->source->name));
-			json_push_string(state, "_in_type", text_of(entity->target->name));
+			if (count++ % 64 == 0)
+				budget_require_context(view->budget);
+			push_row(state, &row);
 		}
-		push_fields(state, contents, scan.row);
-		pushJsonbValue(state, WJB_END_OBJECT, NULL);
-	}
 }
 
 Datum

@@ -15,6 +15,7 @@
 #include "frontends/json/json.h"
 #include "write/batch.h"
 #include "write/define.h"
+#include "write/multi.h"
 
 /* A type or relation that the document fills */
 typedef struct Target
@@ -141,6 +142,63 @@ set_ends(Entity *relation, const Target *source, const Target *target)
 				errhint("Give the edges between each two types a label of their own."));
 }
 
+static int
+compare_names(const ListCell *a, const ListCell *b)
+{
+	return strcmp(lfirst(a), lfirst(b));
+}
+
+/* They are added to those that the entity has. */
+static void
+declare_labels(Entity *entity, List *added)
+{
+	List *labels = list_concat_copy(entity->labels, added);
+	ListCell *cell;
+
+	list_sort(labels, compare_names);
+	entity->labels = NIL;
+	foreach (cell, labels)
+	{
+		char *label = lfirst(cell);
+
+		if (label[0] == '\0' || strlen(label) > MAX_NAME_BYTES)
+			report_bad_document("a label must have from 1 to %d bytes", MAX_NAME_BYTES);
+		if (entity->labels == NIL || strcmp(llast(entity->labels), label) != 0)
+			entity->labels = lappend(entity->labels, label);
+	}
+	if (entity->kind == ENTITY_RELATION && list_length(entity->labels) > 1)
+		report_bad_document("relation \"%s\" cannot have more than one label",
+							for_message(entity->name));
+}
+
+/* A relation that the graph has must tell its edges apart as the document's does. */
+static void
+declare_multi(Entity *relation, const JsonbValue *json)
+{
+	const JsonbValue *multi = json_member(json, "multi");
+	List *key_fields = names_member(json, "key_fields");
+	Entity *declared;
+
+	if (multi != NULL && multi->type != jbvBool)
+		report_bad_document("\"multi\" must be a boolean");
+	if (multi == NULL || !multi->val.boolean)
+	{
+		if (key_fields != NIL)
+			report_bad_document("only a multi relation has \"key_fields\"");
+		return;
+	}
+	declared = entity_copy(relation);
+	for (int i = 0; i < declared->field_count; i++)
+		declared->fields[i].is_key = false;
+	relation_make_multi(declared, key_fields);
+	if (relation->id != 0 && !entities_are_alike(relation, declared))
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+				errmsg("relation \"%s\" already exists, and is not a multi relation with the "
+					   "same key fields",
+					   for_message(relation->name)));
+	*relation = *declared;
+}
+
 static void
 declare_entity(Import *import, const JsonbValue *json)
 {
@@ -171,6 +229,9 @@ declare_entity(Import *import, const JsonbValue *json)
 			!types_are_equal(&target->entity->fields[position].declared, &field->declared))
 			entity_add_field(target->entity, *field);
 	}
+	if (!is_type)
+		declare_multi(target->entity, json);
+	declare_labels(target->entity, names_member(json, "labels"));
 	target->declared = target->entity->field_count;
 }
 
@@ -352,7 +413,7 @@ read_edge(Import *import, const JsonbValue *json)
 
 	set_ends(relation, source,
 			 find_end(import, json, "_in_type", relation->target, item.key.target));
-	if (infer_fields(import, item.target, json))
+	if (infer_fields(import, item.target, json) && !relation->is_multi)
 	{
 		Datum *earlier = textmap_slot(
 			item.target->rows, text_of(psprintf("%u %s%s", item.key.source.length,
@@ -445,6 +506,7 @@ put_items(Import *import)
 
 	install_schema(import);
 	batch = batch_begin(import->commit);
+	batch->refuses_repeated_edges = true;
 	outer = MemoryContextSwitchTo(per_item);
 	for (size_t i = 0; i < import->items.count; i++)
 	{

@@ -26,7 +26,8 @@ typedef struct Way
 	GraphPlan *plan;
 	Retriever *retriever; /* opened when it is first taken */
 	Contents *to;
-	Filter *filter; /* on the edges, or NULL */
+	Filter *filter;		/* on the edges, or NULL */
+	Contents *parallel; /* of a relation that has parallel edges, or NULL */
 } Way;
 
 typedef struct Hop
@@ -37,6 +38,7 @@ typedef struct Hop
 	List *ways_here;
 	int next_way;
 	NodeIterator targets;
+	uint32 edges_left; /* to the current target */
 
 	/* In a fused run: the nodes that it has found and not yet handed on */
 	Seen seen;
@@ -58,12 +60,12 @@ typedef struct FetchedFan
 } FetchedFan;
 
 static void
-add_way(const Step *step, Hop *hop, GraphPlan *plan, Filter *filter)
+add_way(const Step *step, Hop *hop, GraphPlan *plan, Filter *filter, Contents *parallel)
 {
 	Way *way = palloc(sizeof(Way));
 	void **ways = per_entity(&hop->ways, plan->source);
 
-	*way = (Way){plan, NULL, traversal_type(step->traversal, plan->target), filter};
+	*way = (Way){plan, NULL, traversal_type(step->traversal, plan->target), filter, parallel};
 	*ways = lappend(*ways, way);
 }
 
@@ -120,12 +122,17 @@ prepare_edges(const Step *step, const StepCall *call, Hop *hop, bool backward)
 	ListCell *cell;
 
 	foreach (cell, list_relations(step, call, &object))
+	{
+		const Entity *relation = lfirst(cell);
+		Contents *edges =
+			object != NULL || relation->is_multi ? contents_open(runtime->view, relation) : NULL;
+
 		add_way(step, hop,
 				plan_make(runtime->planner,
-						  (GraphPlan){PLAN_EDGES, .entity = lfirst(cell), .backward = backward}),
-				object != NULL ? step_filter(step, object,
-											 contents_open(runtime->view, lfirst(cell)), "_label")
-							   : NULL);
+						  (GraphPlan){PLAN_EDGES, .entity = relation, .backward = backward}),
+				object != NULL ? step_filter(step, object, edges, "_label") : NULL,
+				edges != NULL && contents_has_parallel_edges(edges) ? edges : NULL);
+	}
 }
 
 static void
@@ -140,7 +147,7 @@ prepare_query(const Step *step, const StepCall *call, Hop *hop)
 	query = query_parse(text->value.text, strlen(text->value.text));
 	add_way(step, hop,
 			analyze_query(step->traversal->runtime->planner, query, scope->variables, EXPECT_HOP),
-			NULL);
+			NULL, NULL);
 	if (call->lexer == scope->own_text)
 		scope->uses = add_query_names(scope->uses, query);
 }
@@ -168,12 +175,31 @@ way_targets(Runtime *runtime, Way *way, NodeId node)
 	return retriever_fan(way->retriever, node, false);
 }
 
+static inline RowId
+way_pair(const Way *way, NodeId from, NodeId to)
+{
+	return way->plan->backward ? edge_row(to, from) : edge_row(from, to);
+}
+
 static inline bool
 way_allows(const Way *way, NodeId from, NodeId to)
 {
-	return way->filter == NULL ||
-		   filter_passes(way->filter,
-						 way->plan->backward ? edge_row(to, from) : edge_row(from, to));
+	return way->filter == NULL || filter_passes(way->filter, way_pair(way, from, to));
+}
+
+/* Each edge takes a traveller. A query is a set of pairs, so it takes one. */
+static inline uint32
+way_count_edges(const Way *way, NodeId from, NodeId to)
+{
+	uint32 count = 0;
+
+	if (way->parallel == NULL)
+		return way_allows(way, from, to);
+	if (way->filter == NULL)
+		return pair_edge_count(way->parallel, way_pair(way, from, to));
+	for (EdgeCursor edge = edges_of(way->parallel, way_pair(way, from, to)); edge_next(&edge);)
+		count += filter_passes_edge(way->filter, &edge);
+	return count;
 }
 
 void
@@ -195,12 +221,16 @@ run_hop(Step *step, const Traveller *in, Traveller *out)
 	}
 	for (;;)
 	{
-		while (nodeset_next(&hop->targets))
+		while (hop->edges_left > 0 || nodeset_next(&hop->targets))
 		{
 			const Way *way = list_nth(hop->ways_here, hop->next_way - 1);
 
-			if (way_allows(way, step->held.place.node, hop->targets.node))
-				return step_move(step, (Place){way->to, hop->targets.node}, out);
+			if (hop->edges_left == 0)
+				hop->edges_left = way_count_edges(way, step->held.place.node, hop->targets.node);
+			if (hop->edges_left == 0)
+				continue;
+			hop->edges_left--;
+			return step_move(step, (Place){way->to, hop->targets.node}, out);
 		}
 		nodeset_replace(&hop->targets.set, EMPTY_SET);
 		if (hop->next_way == list_length(hop->ways_here))

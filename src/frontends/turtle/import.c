@@ -62,6 +62,8 @@ find_or_add_relation(Import *import, const char *iri)
 
 	if (existing != NULL && !entity_is_predicate(existing))
 		report_name_in_use(existing, "a relation between resources");
+	if (existing != NULL && existing->is_multi)
+		report_name_in_use(existing, "a set of triples, since it is a multi relation");
 	if (existing != NULL)
 		return existing;
 	budget_require_context(import->commit->budget);

@@ -10,7 +10,9 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "nodes/bitmapset.h"
 
+#include "base/values/packed.h"
 #include "history/collect/purge.h"
 #include "store/layers/cursor.h"
 #include "store/view/column.h"
@@ -24,7 +26,26 @@ struct Unseen
 	/* The layers up to this one hide them all, and so does any view that has it. */
 	int hider_position;
 	LayerId hider;
+
+	Bitmapset *fields; /* of packed edges: the ids of those that some view has */
 };
+
+static bool
+is_packed(const BlockInfo *info)
+{
+	return info->kind == BLOCK_COLUMN && info->value_type == FIELD_PACKED;
+}
+
+static void
+note_fields(Unseen *unseen, const View *view, uint32 relation)
+{
+	const Entity *entity = schema_by_id(view->schema, relation);
+	MemoryContext outer = MemoryContextSwitchTo(view->budget->context);
+
+	for (int i = 0; entity != NULL && i < entity->field_count; i++)
+		unseen->fields = bms_add_member(unseen->fields, entity->fields[i].id);
+	MemoryContextSwitchTo(outer);
+}
 
 static bool
 schema_has_section(const Schema *schema, const BlockInfo *info)
@@ -101,6 +122,8 @@ purge_narrow(Unseen *unseen, View *view, int position)
 	{
 		const Section *section = &layer->sections[i];
 
+		if (is_packed(section->blocks))
+			note_fields(&unseen[i], view, section->blocks->entity);
 		if ((unseen[i].is_in_a_schema &&
 			 (unseen[i].rows.count == 0 || has_hider(&unseen[i], view))) ||
 			!schema_has_section(view->schema, section->blocks))
@@ -120,13 +143,43 @@ is_unseen(const Unseen *unseen, size_t *next, RowId row)
 	return *next < unseen->rows.count && unseen->rows.items[*next] == row;
 }
 
+/* Packed edges without the values of fields that were dropped. The result is in the buffer. */
+static Value
+repack(const Unseen *unseen, Text edges, StringInfo out)
+{
+	PackedEntry entry;
+	Text entries;
+
+	resetStringInfo(out);
+	(void) packed_take_count(&edges, &(uint32){0});
+	while (packed_take_edge(&edges, &entries))
+	{
+		int start = packed_begin_edge(out);
+
+		CHECK_FOR_INTERRUPTS();
+		while (packed_take_entry(&entries, &entry))
+			if (entry.field == EDGE_ID_FIELD || bms_is_member(entry.field, unseen->fields))
+				packed_append_entry(out, entry);
+		packed_end_edge(out, start);
+	}
+	return text_value((Text){out->data, out->len});
+}
+
+static bool
+needs_sifting(const Unseen *unseen, const Section *section)
+{
+	return unseen->rows.count > 0 || is_packed(section->blocks);
+}
+
 /* Copies a section of keys or values but for its unseen rows. With no writer, only looks. */
 static bool
 sift(const Unseen *unseen, Reader reader, SectionWriter *writer)
 {
 	bool drops_anything = false;
 	size_t next = 0;
+	StringInfoData repacked;
 
+	initStringInfo(&repacked);
 	for (uint32 b = 0; b < reader.section->block_count; b++)
 	{
 		const BlockInfo *info = &reader.section->blocks[b];
@@ -151,10 +204,18 @@ sift(const Unseen *unseen, Reader reader, SectionWriter *writer)
 			bool drops = is_unseen(unseen, &next, row);
 
 			drops_anything |= drops && !value.isnull;
+			if (is_packed(info) && !drops && !value.isnull)
+			{
+				uint32 length = value.length;
+
+				value = repack(unseen, value_text(value), &repacked);
+				drops_anything |= value.length < length;
+			}
 			if (writer != NULL && !drops)
 				section_add_value(writer, row, value);
 		}
 	}
+	pfree(repacked.data);
 	return drops_anything;
 }
 
@@ -165,7 +226,7 @@ purge_is_needed(const Unseen *unseen, View *view, int position)
 
 	for (uint32 i = 0; i < layer->section_count; i++)
 		if (!unseen[i].is_in_a_schema ||
-			(unseen[i].rows.count > 0 &&
+			(needs_sifting(&unseen[i], &layer->sections[i]) &&
 			 sift(&unseen[i], reader_of(&layer->sections[i], view->graph), NULL)))
 			return true;
 	return false;
@@ -212,7 +273,8 @@ purge_rewrite(const Unseen *unseen, View *view, int position)
 
 		if (!unseen[i].is_in_a_schema)
 			continue;
-		for (uint32 b = 0; unseen[i].rows.count == 0 && b < reader.section->block_count; b++)
+		for (uint32 b = 0;
+			 !needs_sifting(&unseen[i], reader.section) && b < reader.section->block_count; b++)
 		{
 			reader_load(&reader, b);
 
@@ -222,7 +284,7 @@ purge_rewrite(const Unseen *unseen, View *view, int position)
 			else
 				writer_add_block(writer, reader.info, reader.data);
 		}
-		if (unseen[i].rows.count == 0)
+		if (!needs_sifting(&unseen[i], reader.section))
 			continue;
 		section = info->kind == BLOCK_KEYS
 					  ? section_begin(writer, info->entity, BLOCK_KEYS)

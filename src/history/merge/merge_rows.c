@@ -7,20 +7,9 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "history/merge/merge.h"
+#include "history/merge/replay.h"
 
-#define DELETED_AND_CHANGED "was deleted on one side and changed on the other"
 #define DELETED_AND_LINKED "was deleted on one side and given edges on the other"
-
-/* The merging of one type or relation */
-typedef struct Replay
-{
-	Merge *merge;
-	Batch *batch;
-	MemoryContext per_row;
-	Outcome *outcome;
-	Contents *before; /* what their changes are counted from, or NULL */
-} Replay;
 
 /* A side's rows, or NULL if it has none that could be the result's */
 static Contents *
@@ -28,13 +17,17 @@ side_contents(const Merge *merge, Outcome *outcome, Side side)
 {
 	const Entity *entity = outcome->entities[side];
 
+	/* A plain relation that takes the place of our multi relation starts empty. */
+	if (side == SIDE_OURS && entity != NULL && entity->is_multi && outcome->result != NULL &&
+		outcome->result->id != entity->id)
+		return NULL;
 	if (outcome->contents[side] == NULL && entity != NULL && outcome->result != NULL &&
 		entities_have_same_ends(entity, outcome->result))
 		outcome->contents[side] = diff_contents(merge->views[side], entity);
 	return outcome->contents[side];
 }
 
-static RowId
+RowId
 find_on_side(const Merge *merge, Outcome *outcome, Side side, RowKey key)
 {
 	Contents *contents = side_contents(merge, outcome, side);
@@ -48,7 +41,7 @@ theirs_wins(const Replay *replay, const Entity *entity, RowKey key, const char *
 	return merge_conflict(replay->merge, row_for_message(entity, key), problem);
 }
 
-static const DisputedRow *
+const DisputedRow *
 dispute_on(const Merge *merge, Side side, const Outcome *outcome, RowKey key)
 {
 	/* Where a side is taken whole, its changes are not counted from the base. */
@@ -89,6 +82,20 @@ keeps_linked_node(const Replay *replay, const Entity *type, RowKey key, Side lin
 		   theirs_wins(replay, type, key, DELETED_AND_LINKED) == (linker == SIDE_THEIRS);
 }
 
+/* To have deleted some of a pair's edges is no reason to keep its ends. */
+static bool
+is_linked_anew(const Merge *merge, const Outcome *relation, RowId old, RowId ours)
+{
+	Contents *base = relation->contents[SIDE_BASE];
+	RowKey key = contents_key(base, old);
+
+	if (!base->entity->is_multi)
+		return is_changed_by_us(merge, relation, base, old, ours);
+	return !disputed_row_is_inherited(dispute_on(merge, SIDE_OURS, relation, key),
+									  dispute_on(merge, SIDE_BASE, relation, key)) ||
+		   pair_has_new_edges(base, old, relation->contents[SIDE_OURS], ours);
+}
+
 /* Did we add or change any edge of a relation, in one direction, at a node? */
 static bool
 has_our_edges(const Merge *merge, Outcome *relation, NodeId node, bool backward)
@@ -109,8 +116,7 @@ has_our_edges(const Merge *merge, Outcome *relation, NodeId node, bool backward)
 		CHECK_FOR_INTERRUPTS();
 		if (old == NO_ROW)
 			dispute_row(merge, relation->name, key);
-		found |= old == NO_ROW ||
-				 is_changed_by_us(merge, relation, relation->contents[SIDE_BASE], old, edge);
+		found |= old == NO_ROW || is_linked_anew(merge, relation, old, edge);
 	}
 	nodeset_release(others);
 	return found;
@@ -214,12 +220,14 @@ provide_end(const Replay *replay, RowKey edge, const Entity *type, Text key)
 	return true;
 }
 
-/* One side's value of one field */
-typedef struct Version
+bool
+provide_ends(const Replay *replay, RowKey edge)
 {
-	Value value;
-	Mark mark; /* the value is only a stand-in unless this is NO_MARK */
-} Version;
+	const Entity *relation = replay->outcome->result;
+
+	return provide_end(replay, edge, relation->source, edge.source) &&
+		   provide_end(replay, edge, relation->target, edge.target);
+}
 
 static bool
 versions_agree(const Field *field, Version a, Version b)
@@ -227,11 +235,13 @@ versions_agree(const Field *field, Version a, Version b)
 	return a.mark == b.mark && value_identical(field->type, a.value, b.value);
 }
 
-/* Returns whether their value is taken. */
-static bool
-merge_field(const Replay *replay, RowKey key, const Field *field, const Version *sides)
+/* Returns whether their value is taken. The edge is NULL unless the relation is multi. */
+bool
+merge_field(const Replay *replay, RowKey key, const Value *edge, const Field *field,
+			const Version *sides)
 {
 	Merge *merge = replay->merge;
+	const Entity *entity = replay->outcome->result;
 	Version ours = sides[SIDE_OURS];
 	Version theirs = sides[SIDE_THEIRS];
 	bool conflicts = !versions_agree(field, ours, sides[SIDE_BASE]);
@@ -239,14 +249,17 @@ merge_field(const Replay *replay, RowKey key, const Field *field, const Version 
 	if (versions_agree(field, theirs, sides[SIDE_BASE]) || versions_agree(field, theirs, ours))
 		return false;
 	if (merge_makes_base(merge) && (conflicts || ours.mark != NO_MARK))
-		disputes_mark(merge->disputes[SIDE_OURS], replay->outcome->name, key, field->name,
+		disputes_mark(merge->disputes[SIDE_OURS], replay->outcome->name, key,
+					  disputed_field_name(entity, edge, field),
 					  conflicts
 						  ? mark_of_conflict(ours.mark ^ mark_of_value(field->type, ours.value),
 											 mark_of_value(field->type, theirs.value))
 						  : NO_MARK);
 	return !conflicts ||
-		   theirs_wins(replay, replay->outcome->result, key,
-					   psprintf("has different values of \"%s\"", for_message(field->name)));
+		   merge_conflict(merge,
+						  edge != NULL ? edge_for_message(entity, key, edge)
+									   : row_for_message(entity, key),
+						  psprintf("has different values of \"%s\"", for_message(field->name)));
 }
 
 static void
@@ -268,7 +281,7 @@ merge_fields(const Replay *replay, RowKey key, RowId before, RowId ours, RowId t
 			 disputed_field_mark(our_disputes, field->name)},
 			{contents_value_named(outcome->contents[SIDE_THEIRS], theirs, field)}};
 
-		if (!merge_field(replay, key, field, sides) || merge_has_failed(replay->merge))
+		if (!merge_field(replay, key, NULL, field, sides) || merge_has_failed(replay->merge))
 			continue;
 		if (!is_put)
 			batch_put(replay->batch, entity, key);
@@ -292,19 +305,22 @@ replay_put(const Replay *replay, RowId before, RowId theirs)
 		return;
 	}
 	taken = before == NO_ROW ? SIDE_THEIRS : settle_deleted_row(replay, key);
-	if (taken != SIDE_OURS &&
-		(entity->kind == ENTITY_TYPE || (provide_end(replay, key, entity->source, key.source) &&
-										 provide_end(replay, key, entity->target, key.target))))
+	if (taken != SIDE_OURS && (entity->kind == ENTITY_TYPE || provide_ends(replay, key)))
 		put_row(replay, outcome, taken, key, taken == SIDE_BASE ? before : theirs);
 }
 
 static bool
 replay_row(RowId before, RowId theirs, void *argument)
 {
-	const Replay *replay = argument;
+	Replay *replay = argument;
 	MemoryContext outer = MemoryContextSwitchTo(replay->per_row);
 
-	if (theirs == NO_ROW)
+	if (replay->outcome->result->is_multi)
+		merge_pair(replay,
+				   theirs != NO_ROW ? contents_key(replay->outcome->contents[SIDE_THEIRS], theirs)
+									: contents_key(replay->before, before),
+				   before, theirs);
+	else if (theirs == NO_ROW)
 		replay_removal(replay, before);
 	else
 		replay_put(replay, before, theirs);
@@ -330,6 +346,7 @@ replay_all(Replay *replay, bool (*diff)(Contents *, Contents *, DiffVisitor, voi
 									   outcome->from == SIDE_BOTH ? SIDE_BASE : SIDE_OURS);
 		(void) diff(replay->before, side_contents(replay->merge, outcome, SIDE_THEIRS), replay_row,
 					replay);
+		delete_emptied_pairs(replay);
 	}
 }
 
@@ -356,6 +373,7 @@ replay_disputed(Replay *replay)
 		if (before != NO_ROW && theirs != NO_ROW &&
 			rows_are_identical(replay->before, before, outcome->contents[SIDE_THEIRS], theirs))
 			(void) replay_row(before, theirs, replay);
+		delete_emptied_pairs(replay);
 	}
 }
 

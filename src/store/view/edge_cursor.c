@@ -10,6 +10,8 @@
 #include "store/layers/cursor.h"
 #include "store/view/edge_cursor.h"
 
+#define TYPICAL_ENTRY_BYTES 11
+
 /* Returns how many edges follow a pair's first. */
 static uint32
 open_packed(Contents *contents, RowId row, Text *edges)
@@ -88,6 +90,23 @@ contents_has_parallel_edges(Contents *contents)
 {
 	return contents->entity->is_multi &&
 		   contents_column(contents, more_edges_column(contents->entity))->run_count > 0;
+}
+
+/* The edges beyond each pair's first, from the size of their column. It reads no block. */
+double
+contents_estimate_parallel_edges(Contents *contents)
+{
+	const Entity *relation = contents->entity;
+	const Column *more;
+	double edges = 0;
+
+	if (!relation->is_multi)
+		return 0;
+	more = contents_column(contents, more_edges_column(relation));
+	for (int i = 0; i < more->run_count; i++)
+		edges += (double) more->runs[i].reader.section->items /
+				 (TYPICAL_ENTRY_BYTES * (relation->field_count + 1));
+	return edges;
 }
 
 /* Counts nodes or edges, where contents_count() counts nodes or pairs. */

@@ -36,6 +36,7 @@ extern Value edge_packed_value(const EdgeCursor *edge, int column);
 extern Datum edge_fields(const EdgeCursor *edge);
 extern uint32 pair_edge_count(Contents *contents, RowId row);
 extern bool contents_has_parallel_edges(Contents *contents);
+extern double contents_estimate_parallel_edges(Contents *contents);
 extern uint64 contents_count_each(Contents *contents);
 
 static inline bool

@@ -119,6 +119,23 @@ choose_side(Merge *merge, const Outcome *outcome)
 	return merge_makes_base(merge) && ours == NULL ? SIDE_THEIRS : SIDE_OURS;
 }
 
+static bool
+has_key_field(const Entity *entity, const char *name)
+{
+	int position = entity != NULL ? entity_exact_field(entity, name) : -1;
+
+	return position >= 0 && entity->fields[position].is_key;
+}
+
+/* Follows what they did to the key since a version of the relation, which may be NULL. */
+static void
+take_key_fields(Entity *result, const Entity *theirs, const Entity *before)
+{
+	for (Field *field = result->fields; field < result->fields + result->field_count; field++)
+		if (has_key_field(theirs, field->name) != has_key_field(before, field->name))
+			field->is_key = has_key_field(theirs, field->name);
+}
+
 /* Keeps our entity's id and those of its fields that stay, so that their rows need no copying. */
 static Entity *
 make_result(const Merge *merge, const Outcome *outcome)
@@ -132,7 +149,10 @@ make_result(const Merge *merge, const Outcome *outcome)
 		return ours != NULL ? entity_copy(ours) : NULL;
 	if (theirs == NULL)
 		return NULL;
-	result = ours != NULL && entities_have_same_ends(ours, theirs)
+
+	/* A multi relation's hidden columns must not lie under a plain one. */
+	result = ours != NULL && entities_have_same_ends(ours, theirs) &&
+					 (outcome->from == SIDE_BOTH || theirs->is_multi || !ours->is_multi)
 				 ? entity_copy(ours)
 				 : entity_create(theirs->kind, theirs->name);
 	result->source = theirs->source;
@@ -150,6 +170,10 @@ make_result(const Merge *merge, const Outcome *outcome)
 	for (int i = 0; i < theirs->field_count; i++)
 		if (entity_exact_field(result, theirs->fields[i].name) < 0)
 			entity_add_field(result, theirs->fields[i]);
+	result->is_multi |= theirs->is_multi;
+	if (theirs->is_multi)
+		take_key_fields(result, theirs,
+						outcome->entities[outcome->from == SIDE_BOTH ? SIDE_BASE : SIDE_OURS]);
 	return result;
 }
 

@@ -168,8 +168,9 @@ hold_edge(Batch *batch, const Entity *relation, EdgeRule rule)
 void
 batch_put(Batch *batch, const Entity *entity, RowKey key)
 {
+	/* The edges that are held next must find those deletions in the view. */
 	if (unlikely(is_deleting_edges(batch)))
-		settle_edges(batch);
+		batch_finish(batch);
 	put_row(batch, entity, key);
 	if (entity->is_multi)
 		hold_edge(batch, entity, batch->edge_rule);

@@ -12,7 +12,7 @@
 #include "write/alter.h"
 #include "write/define.h"
 #include "write/dependents.h"
-#include "write/retype.h"
+#include "write/field_change.h"
 
 static const Entity *
 stored_entity(Commit *commit, const char *name)
@@ -140,15 +140,6 @@ alter_rename(Commit *commit, const char *name, const char *new_name)
 	commit_install_staged(commit);
 }
 
-/* Puts a changed copy in the place of its entity. */
-static void
-install(Commit *commit, Entity *changed, const char *change)
-{
-	commit_stage_entity(commit, changed);
-	commit_install_staged(commit);
-	require_sound_definitions(commit->view, change);
-}
-
 void
 alter_rename_field(Commit *commit, const char *name, const char *field, const char *new_name)
 {
@@ -183,7 +174,9 @@ alter_rename_field(Commit *commit, const char *name, const char *field, const ch
 		if (operands != NIL)
 			(void) stage_body(commit, user, query);
 	}
-	install(commit, changed, describe_change("rename", entity, field));
+	commit_stage_entity(commit, changed);
+	commit_install_staged(commit);
+	require_sound_definitions(commit->view, describe_change("rename", entity, field));
 	warn_of_steps(schema, field, "renamed");
 }
 
@@ -213,7 +206,6 @@ alter_drop_field(Commit *commit, const char *name, const char *field)
 	int position = find_field(entity, field, "drop");
 	const Field *dropped = &entity->fields[position];
 	const char *change = describe_change("drop", entity, dropped->name);
-	Entity *changed = entity_copy(entity);
 
 	if (dropped->is_key)
 		report_part_of_key(change, "It tells apart the edges between two nodes.");
@@ -221,24 +213,9 @@ alter_drop_field(Commit *commit, const char *name, const char *field)
 		if (user->kind == ENTITY_DEFINITION &&
 			find_field_operands(schema, parse_body(user), entity, dropped->name) != NIL)
 			report_dependent(change, user, NULL);
-	changed->field_count--;
-	memmove(&changed->fields[position], &changed->fields[position + 1],
-			(changed->field_count - position) * sizeof(Field));
-	install(commit, changed, change);
+	field_remove(commit, entity, position);
+	require_sound_definitions(commit->view, change);
 	warn_of_steps(schema, dropped->name, "dropped");
-}
-
-static bool
-is_integer(const DataType *type)
-{
-	return type_is_plain(type) && field_types[type->base].family == FAMILY_NUMBER &&
-		   field_types[type->base].form == FORM_INTEGER;
-}
-
-static bool
-are_both_enums(const DataType *a, const DataType *b)
-{
-	return a->kind == DATA_ENUM && b->kind == DATA_ENUM && a->is_array == b->is_array;
 }
 
 void
@@ -248,24 +225,11 @@ alter_retype_field(Commit *commit, const char *name, const char *field, DataType
 	const Entity *entity = stored_entity(commit, name);
 	int position = find_field(entity, field, "retype");
 	const Field *old = &entity->fields[position];
-	const char *change = describe_change("retype", entity, old->name);
-	Entity *changed = entity_copy(entity);
-	Field *new = &changed->fields[position];
-	bool keeps_column = retype_keeps_stored(&old->declared, &type) ||
-						(!keeps_values && are_both_enums(&old->declared, &type));
 
 	if (types_are_equal(&old->declared, &type))
 		return;
-	if (old->is_key && keeps_values && !(is_integer(&old->declared) && is_integer(&type)) &&
-		!(keeps_column && are_both_enums(&old->declared, &type)))
-		report_part_of_key(change, "Two edges between the same nodes could become one.");
-	new->declared = type;
-	new->type = type_storage(&type);
-	if (!keeps_column)
-		new->id = entity_new_field_id(changed);
-	install(commit, changed, change);
-	if (keeps_values && !keeps_column)
-		elog(ERROR, "values cannot be carried over");
-	if (!are_both_enums(&old->declared, &type))
+	field_retype(commit, entity, position, type, keeps_values ? CARRY_ALL : CARRY_NONE);
+	require_sound_definitions(commit->view, describe_change("retype", entity, old->name));
+	if (old->declared.kind != DATA_ENUM || type.kind != DATA_ENUM)
 		warn_of_steps(commit->view->schema, old->name, "retyped");
 }

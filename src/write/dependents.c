@@ -68,34 +68,42 @@ analyze_again(void *argument)
 	analyze_new_definition(recheck->view, recheck->definition->name, recheck->query);
 }
 
-/* After a change. Analysis respells a name that is gone if another case is there, and that shows.
- */
+/* Why a definition or a step no longer means what it did, or NULL */
+const char *
+dependent_find_fault(View *view, const Entity *user)
+{
+	Recheck recheck = {view, user};
+	ErrorData *error;
+	ListCell *cell;
+
+	CHECK_FOR_INTERRUPTS();
+	foreach (cell, user->uses)
+		if (!schema_has_name(view->schema, lfirst(cell)))
+			return psprintf("Nothing would have the name \"%s\".", for_message(lfirst(cell)));
+	if (user->kind != ENTITY_DEFINITION)
+		return NULL;
+	error = attempt(analyze_again, &recheck);
+	if (error != NULL)
+		return psprintf("It would fail: %s.", error->message);
+
+	/* Analysis takes a field that is gone for one in another case, and respells it. */
+	if (strcmp(query_to_string(recheck.query), user->body) != 0)
+		return psprintf("It would come to mean %s.", for_message(query_to_string(recheck.query)));
+	return NULL;
+}
+
+/* After a change */
 void
 require_sound_definitions(View *view, const char *change)
 {
 	const Schema *schema = view->schema;
-	ListCell *cell;
 
 	for (const Entity *user = schema->entities; user < schema->entities + schema->count; user++)
 	{
-		Recheck recheck = {view, user};
-		ErrorData *error;
+		const char *fault = dependent_find_fault(view, user);
 
-		CHECK_FOR_INTERRUPTS();
-		foreach (cell, user->uses)
-			if (!schema_has_name(schema, lfirst(cell)))
-				report_dependent(
-					change, user,
-					psprintf("Nothing would have the name \"%s\".", for_message(lfirst(cell))));
-		if (user->kind != ENTITY_DEFINITION)
-			continue;
-		error = attempt(analyze_again, &recheck);
-		if (error != NULL)
-			report_dependent(change, user, psprintf("It would fail: %s.", error->message));
-		if (strcmp(query_to_string(recheck.query), user->body) != 0)
-			report_dependent(
-				change, user,
-				psprintf("It would come to mean %s.", for_message(query_to_string(recheck.query))));
+		if (fault != NULL)
+			report_dependent(change, user, fault);
 	}
 }
 

@@ -17,6 +17,8 @@
 #define DIGITS "0123456789"
 #define SECOND_DIGITS 6
 
+static Value convert(const DataType *from, const DataType *to, Value value);
+
 static bool
 is_free_text(const DataType *type)
 {
@@ -139,14 +141,14 @@ as_array(const DataType *from, const DataType *to, Value value)
 		CHECK_FOR_INTERRUPTS();
 		if (!elements.nulls[i])
 			elements.items[i] = text_to_datum(data_to_text(
-				&new, retype_value(&old, &new,
-								   value_parse(old.base, text_from_datum(elements.items[i])))));
+				&new,
+				convert(&old, &new, value_parse(old.base, text_from_datum(elements.items[i])))));
 	}
 	return elements_to_value(&elements);
 }
 
-Value
-retype_value(const DataType *from, const DataType *to, Value value)
+static Value
+convert(const DataType *from, const DataType *to, Value value)
 {
 	DataType any = type_of_kind(DATA_ANY);
 	FieldType stored = type_storage(from);
@@ -168,4 +170,27 @@ retype_value(const DataType *from, const DataType *to, Value value)
 	value = data_parse(to, text);
 	require_exact(is_exact(to, text, value), to, text);
 	return value;
+}
+
+/* Input functions refuse a value holding nothing, so no subtransaction is needed to go on. */
+ErrorData *
+retype_value(const DataType *from, const DataType *to, Value *value)
+{
+	MemoryContext context = CurrentMemoryContext;
+	ErrorData *volatile misfit = NULL;
+
+	PG_TRY();
+	{
+		*value = convert(from, to, *value);
+	}
+	PG_CATCH();
+	{
+		if (ERRCODE_TO_CATEGORY(geterrcode()) != ERRCODE_DATA_EXCEPTION)
+			PG_RE_THROW();
+		MemoryContextSwitchTo(context);
+		misfit = CopyErrorData();
+		FlushErrorState();
+	}
+	PG_END_TRY();
+	return misfit;
 }

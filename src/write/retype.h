@@ -10,7 +10,7 @@
 /* Is every value of the one type, as it is stored, that value of the other? */
 extern bool retype_keeps_stored(const DataType *from, const DataType *to);
 
-/* A value that the type cannot hold exactly raises a data exception. May leak. */
-extern Value retype_value(const DataType *from, const DataType *to, Value value);
+/* Converts in place, or returns why the type cannot hold the value exactly. May leak. */
+extern ErrorData *retype_value(const DataType *from, const DataType *to, Value *value);
 
 #endif

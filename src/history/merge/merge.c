@@ -45,6 +45,7 @@ merge_three_ways(Merge *merge)
 	merge_report_any_conflicts(merge);
 	merge_rows(merge);
 	merge_report_any_conflicts(merge);
+	merge_end_alignment(merge);
 }
 
 /* Branches that keep merging each other come to the same bases by many ways. */

@@ -23,6 +23,7 @@ typedef struct Outcome
 	const char *name;
 	const Entity *entities[SIDE_BOTH]; /* NULL where a side has none */
 	Side from;						   /* ours or theirs whole, or both row by row */
+	const char *clash;				   /* why it cannot be row by row, or NULL */
 	Entity *result;
 
 	/* Opened as they are needed */
@@ -34,6 +35,7 @@ typedef struct Merge
 {
 	Commit *commit;
 	View *views[SIDE_BOTH];
+	Commit *aligned[SIDE_BOTH]; /* where a view was given another side's fields */
 
 	/*
 	 * NULL for a real view, as theirs always is. Ours has them when this merge makes
@@ -54,6 +56,22 @@ merge_makes_base(const Merge *merge)
 	return merge->disputes[SIDE_OURS] != NULL;
 }
 
+static inline Side
+other_side(Side side)
+{
+	return side == SIDE_OURS ? SIDE_THEIRS : SIDE_OURS;
+}
+
+static inline bool
+outcome_has_rows_on_both_sides(const Outcome *outcome)
+{
+	const Entity *ours = outcome->entities[SIDE_OURS];
+	const Entity *theirs = outcome->entities[SIDE_THEIRS];
+
+	return ours != NULL && theirs != NULL && entity_has_rows(ours) &&
+		   entities_have_same_ends(ours, theirs);
+}
+
 /* merge.c */
 extern void merge_into(Commit *commit, const char *other, const char *prefer);
 
@@ -65,6 +83,19 @@ extern void merge_report_any_conflicts(const Merge *merge);
 /* merge_schema.c */
 extern void merge_schemas(Merge *merge);
 extern Outcome *merge_outcome(const Merge *merge, const char *name);
+extern bool merge_sides_differ(const Merge *merge, const Outcome *outcome, Side a, Side b);
+extern bool merge_name_conflict(Merge *merge, const Outcome *outcome, const char *problem);
+
+/* align.c */
+extern void merge_align(Merge *merge);
+extern void merge_end_alignment(Merge *merge);
+extern bool entity_extends(const Entity *entity, const Entity *base);
+
+/* merge_shape.c */
+extern const Entity *outcome_base(const Outcome *outcome);
+extern const char *merge_find_shape_clash(const Merge *merge, const Outcome *outcome);
+extern List *merge_labels(const Outcome *outcome);
+extern void merge_shape(const Merge *merge, const Outcome *outcome, Entity *result);
 
 /* merge_rows.c */
 extern void merge_rows(Merge *merge);

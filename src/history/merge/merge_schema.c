@@ -6,10 +6,9 @@
 
 #include "miscadmin.h"
 
-#include "algebra/plan/analyze.h"
-#include "base/attempt.h"
 #include "history/merge/merge.h"
 #include "write/define.h"
+#include "write/dependents.h"
 
 static int
 compare_with_name(const void *name, const void *cell)
@@ -27,22 +26,13 @@ merge_outcome(const Merge *merge, const char *name)
 	return cell != NULL ? lfirst(cell) : NULL;
 }
 
-/* -1 unless the entity has a field of this name and type */
+/* -1 unless the entity has a field of this name that is stored in this way */
 static int
 find_same_field(const Entity *entity, const Field *field)
 {
 	int position = entity_exact_field(entity, field->name);
 
 	return position >= 0 && entity->fields[position].type == field->type ? position : -1;
-}
-
-static bool
-extends(const Entity *entity, const Entity *base)
-{
-	for (int i = 0; i < base->field_count; i++)
-		if (find_same_field(entity, &base->fields[i]) < 0)
-			return false;
-	return true;
 }
 
 /* Can the two sides' rows be merged one by one? Not if one made the entity anew, differently. */
@@ -53,19 +43,19 @@ can_combine(const Merge *merge, const Outcome *outcome)
 	const Entity *ours = outcome->entities[SIDE_OURS];
 	const Entity *theirs = outcome->entities[SIDE_THEIRS];
 
-	if (ours == NULL || theirs == NULL || !entity_has_rows(ours) ||
-		!entities_have_same_ends(ours, theirs))
+	if (!outcome_has_rows_on_both_sides(outcome) || outcome->clash != NULL)
 		return false;
 
 	/* A base has the rows of only one of the forms that it found, so both must have chosen that. */
 	if (disputes_have_name(merge->disputes[SIDE_BASE], outcome->name))
 		return entities_are_alike(ours, base) && entities_are_alike(theirs, base);
 	return base == NULL || !entities_have_same_ends(base, ours) ||
-		   (extends(ours, base) && extends(theirs, base)) || entities_are_alike(ours, theirs);
+		   (entity_extends(ours, base) && entity_extends(theirs, base)) ||
+		   entities_are_alike(ours, theirs);
 }
 
-static bool
-sides_differ(const Merge *merge, const Outcome *outcome, Side a, Side b)
+bool
+merge_sides_differ(const Merge *merge, const Outcome *outcome, Side a, Side b)
 {
 	return disputes_touch(merge->disputes[a], outcome->name) ||
 		   disputes_touch(merge->disputes[b], outcome->name) ||
@@ -79,40 +69,56 @@ quoted(const char *name)
 	return psprintf("\"%s\"", for_message(name));
 }
 
-static bool
-theirs_wins(Merge *merge, const Outcome *outcome, const char *problem)
+/* Notes a conflict over a whole name. Returns whether their side wins it. */
+bool
+merge_name_conflict(Merge *merge, const Outcome *outcome, const char *problem)
 {
 	if (merge_makes_base(merge))
 		disputes_add_name(merge->disputes[SIDE_OURS], outcome->name);
 	return merge_conflict(merge, quoted(outcome->name), problem);
 }
 
+/* An entity keeps its id through a rename, which is evidence enough for a message. */
+static const char *
+describe_loss(const Merge *merge, const Outcome *outcome, Side loser)
+{
+	const Entity *base = outcome->entities[SIDE_BASE];
+	const Entity *heir = base != NULL ? schema_by_id(merge->views[loser]->schema, base->id) : NULL;
+
+	if (heir != NULL && heir->kind == base->kind &&
+		schema_exact(merge->views[SIDE_BASE]->schema, heir->name) == NULL)
+		return psprintf("was renamed to %s on one side and changed on the other",
+						quoted(heir->name));
+	return "was removed on one side and changed on the other";
+}
+
+static const char *
+describe_conflict(const Merge *merge, const Outcome *outcome)
+{
+	for (Side side = SIDE_OURS; side <= SIDE_THEIRS; side++)
+		if (outcome->entities[side] == NULL)
+			return describe_loss(merge, outcome, side);
+	return outcome->clash != NULL ? outcome->clash : "was defined differently on the two sides";
+}
+
 static Side
 choose_side(Merge *merge, const Outcome *outcome)
 {
 	const Entity *ours = outcome->entities[SIDE_OURS];
-	const Entity *theirs = outcome->entities[SIDE_THEIRS];
 
 	if (can_combine(merge, outcome))
 	{
-		for (int i = 0; i < theirs->field_count; i++)
-			if (entity_exact_field(ours, theirs->fields[i].name) >= 0 &&
-				find_same_field(ours, &theirs->fields[i]) < 0)
-				(void) theirs_wins(merge, outcome,
-								   psprintf("has the field %s with different types",
-											quoted(theirs->fields[i].name)));
+		if (ours->kind == ENTITY_RELATION && list_length(merge_labels(outcome)) > 1)
+			(void) merge_name_conflict(merge, outcome, "has a different label on each side");
 		return SIDE_BOTH;
 	}
-	if (!sides_differ(merge, outcome, SIDE_BASE, SIDE_THEIRS))
+	if (!merge_sides_differ(merge, outcome, SIDE_BASE, SIDE_THEIRS))
 		return SIDE_OURS;
-	if (!sides_differ(merge, outcome, SIDE_BASE, SIDE_OURS))
+	if (!merge_sides_differ(merge, outcome, SIDE_BASE, SIDE_OURS))
 		return SIDE_THEIRS;
-	if (!sides_differ(merge, outcome, SIDE_OURS, SIDE_THEIRS))
+	if (!merge_sides_differ(merge, outcome, SIDE_OURS, SIDE_THEIRS))
 		return SIDE_OURS;
-	if (theirs_wins(merge, outcome,
-					ours == NULL || theirs == NULL
-						? "was removed on one side and changed on the other"
-						: "was defined differently on the two sides"))
+	if (merge_name_conflict(merge, outcome, describe_conflict(merge, outcome)))
 		return SIDE_THEIRS;
 
 	/* A base keeps the rows, or both sides' later deletes would be undone. */
@@ -141,15 +147,22 @@ make_result(const Merge *merge, const Outcome *outcome)
 	result->uses = theirs->uses;
 
 	for (int i = 0; i < result->field_count; i++)
-		if (find_same_field(theirs, &result->fields[i]) >= 0 ||
-			(outcome->from == SIDE_BOTH &&
-			 (merge->preferred != SIDE_THEIRS ||
-			  entity_exact_field(theirs, result->fields[i].name) < 0)))
+	{
+		int match = find_same_field(theirs, &result->fields[i]);
+
+		if (match >= 0)
+			result->fields[i].declared = theirs->fields[match].declared;
+		if (match >= 0 || outcome->from == SIDE_BOTH)
 			result->fields[kept++] = result->fields[i];
+	}
 	result->field_count = kept;
+
+	/* A new field may have a name that our key had. */
+	result->key = (KeyType){0};
 	for (int i = 0; i < theirs->field_count; i++)
 		if (entity_exact_field(result, theirs->fields[i].name) < 0)
 			entity_add_field(result, theirs->fields[i]);
+	merge_shape(merge, outcome, result);
 	return result;
 }
 
@@ -187,13 +200,6 @@ install(Merge *merge)
 	return NULL;
 }
 
-typedef struct Check
-{
-	View *view;
-	const Entity *definition;
-	bool is_broken;
-} Check;
-
 /* Each side may have made half of a cycle among steps. */
 static bool
 leads_to(const Schema *schema, const Entity *from, const Entity *goal, bool *is_visited)
@@ -214,26 +220,26 @@ leads_to(const Schema *schema, const Entity *from, const Entity *goal, bool *is_
 	return false;
 }
 
-/* Analysis alone could take a name that is gone for one in another case. */
-static void
-check_definition(void *argument)
+static bool
+is_broken(const Merge *merge, const Entity *user)
 {
-	Check *check = argument;
+	View *view = merge->commit->view;
+	const Schema *home = merge->views[merge_outcome(merge, user->name)->from]->schema;
+	bool *is_visited;
+	bool is_cyclic;
 	ListCell *cell;
 
-	foreach (cell, entity_dependencies(check->definition))
-		if (schema_exact(check->view->schema, lfirst(cell)) == NULL)
-			check->is_broken = true;
-	if (check->definition->kind == ENTITY_DEFINITION)
-		(void) analyze_definition(planner_create(check->view), check->definition);
-	else
-	{
-		bool *is_visited = palloc0(check->view->schema->count);
-
-		check->is_broken |=
-			leads_to(check->view->schema, check->definition, check->definition, is_visited);
-		pfree(is_visited);
-	}
+	/* A name that was a label's must not have become an entity's, nor the other way round. */
+	foreach (cell, user->uses)
+		if ((schema_exact(home, lfirst(cell)) == NULL) !=
+			(schema_exact(view->schema, lfirst(cell)) == NULL))
+			return true;
+	if (dependent_find_fault(view, user) != NULL)
+		return true;
+	is_visited = palloc0(view->schema->count);
+	is_cyclic = user->kind == ENTITY_STEP && leads_to(view->schema, user, user, is_visited);
+	pfree(is_visited);
+	return is_cyclic;
 }
 
 static Outcome *
@@ -243,11 +249,10 @@ find_broken_definition(const Merge *merge)
 
 	for (int i = 0; view != merge->commit->base && i < view->schema->count; i++)
 	{
-		Check check = {view, &view->schema->entities[i]};
+		const Entity *entity = &view->schema->entities[i];
 
-		if (!entity_has_rows(check.definition) &&
-			(attempt(check_definition, &check) != NULL || check.is_broken))
-			return merge_outcome(merge, check.definition->name);
+		if (!entity_has_rows(entity) && is_broken(merge, entity))
+			return merge_outcome(merge, entity->name);
 	}
 	return NULL;
 }
@@ -303,9 +308,11 @@ merge_schemas(Merge *merge)
 		outcome->entities[SIDE_BASE] = schema_exact(merge->views[SIDE_BASE]->schema, outcome->name);
 		outcome->entities[SIDE_OURS] = pair->before;
 		outcome->entities[SIDE_THEIRS] = pair->after;
-		outcome->from = choose_side(merge, outcome);
 		merge->outcomes = lappend(merge->outcomes, outcome);
 	}
+	merge_align(merge);
+	foreach (cell, merge->outcomes)
+		((Outcome *) lfirst(cell))->from = choose_side(merge, lfirst(cell));
 
 	/* Each name may be fine by itself, and yet use one that the other side took away. */
 	while (!merge_has_failed(merge) &&
@@ -313,8 +320,8 @@ merge_schemas(Merge *merge)
 	{
 		Side side = side_to_mend_from(merge, broken);
 
-		(void) theirs_wins(merge, broken,
-						   "does not fit with what the other side removed or redefined");
+		(void) merge_name_conflict(merge, broken,
+								   "does not fit with what the other side removed or redefined");
 		if (!merge_has_failed(merge) && !take_from(merge, side, broken, &(List *){NIL}))
 			merge->preferred = SIDE_BASE;
 	}

@@ -151,6 +151,17 @@ report_label(const Label *label)
 }
 
 bool
+names_are_equal(const List *a, const List *b)
+{
+	if (list_length(a) != list_length(b))
+		return false;
+	for (int i = 0; i < list_length(a); i++)
+		if (strcmp(list_nth(a, i), list_nth(b, i)) != 0)
+			return false;
+	return true;
+}
+
+bool
 names_include(const List *names, const char *name)
 {
 	for (int i = 0; i < list_length(names); i++)

@@ -34,6 +34,7 @@ extern char *member_names(const List *members);
 extern void report_label(const Label *label) pg_attribute_noreturn();
 
 /* Lists of strings */
+extern bool names_are_equal(const List *a, const List *b);
 extern bool names_include(const List *names, const char *name);
 extern List *names_with(const List *names, const char *name);
 extern List *names_without(const List *names, const char *name);

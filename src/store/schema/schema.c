@@ -204,17 +204,6 @@ schema_require_field(const Schema *schema, const Entity *entity, const char *nam
 	report_no_field(entity, name, errhint_nearest(&nearest));
 }
 
-static bool
-are_same_names(const List *a, const List *b)
-{
-	if (list_length(a) != list_length(b))
-		return false;
-	for (int i = 0; i < list_length(a); i++)
-		if (strcmp(list_nth(a, i), list_nth(b, i)) != 0)
-			return false;
-	return true;
-}
-
 /* Are they of one kind and, if relations, between types of the same names? */
 bool
 entities_have_same_ends(const Entity *a, const Entity *b)
@@ -232,8 +221,8 @@ entities_are_alike(const Entity *a, const Entity *b)
 		return a == b;
 	if (!entities_have_same_ends(a, b) || a->field_count != b->field_count ||
 		strcmp(a->body, b->body) != 0 || a->is_multi != b->is_multi ||
-		!key_types_are_equal(&a->key, &b->key) || !are_same_names(a->labels, b->labels) ||
-		!are_same_names(a->columns, b->columns))
+		!key_types_are_equal(&a->key, &b->key) || !names_are_equal(a->labels, b->labels) ||
+		!names_are_equal(a->columns, b->columns))
 		return false;
 	for (int i = 0; i < a->field_count; i++)
 	{

@@ -73,10 +73,10 @@ require_free_field_name(const Entity *entity, const char *name)
 uint16
 entity_new_field_id(Entity *entity)
 {
-	if (entity->next_field_id >= PG_UINT16_MAX)
+	if (entity->next_field_id >= EDGE_ID_FIELD)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("fields cannot be added to a %s, or retyped, more than %d times",
-					   entity_kind_name(entity->kind), PG_UINT16_MAX));
+					   entity_kind_name(entity->kind), EDGE_ID_FIELD));
 	return (uint16) entity->next_field_id++;
 }
 

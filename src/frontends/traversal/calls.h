@@ -79,10 +79,10 @@ call_is(const StepCall *call, const char *name)
 }
 
 static inline void
-scope_note_use(StepScope *scope, const StepCall *call, const Entity *used)
+scope_note_use(StepScope *scope, const StepCall *call, const char *name)
 {
 	if (call->lexer == scope->own_text)
-		scope->uses = list_append_unique_ptr(scope->uses, unconstify(char *, used->name));
+		scope->uses = list_append_unique_ptr(scope->uses, unconstify(char *, name));
 }
 
 #endif

@@ -9,6 +9,7 @@
 #include "algebra/plan/analyze.h"
 #include "algebra/retrievers/retriever.h"
 #include "frontends/traversal/steps.h"
+#include "store/schema/labels.h"
 #include "write/define.h"
 
 /* A fused run takes one node at first, and twice as many each time, up to this many. */
@@ -67,22 +68,38 @@ add_way(const Step *step, Hop *hop, GraphPlan *plan, Filter *filter)
 	*ways = lappend(*ways, way);
 }
 
-static const Entity *
-find_relation(const Step *step, const StepCall *call, const Argument *label)
+/* The relation of this name, or else the members of the label of relations */
+static List *
+find_relations(const Step *step, const StepCall *call, const Argument *name)
 {
 	StepScope *scope = &step->traversal->scope;
-	const Entity *relation = schema_match(scope->schema, label->value.text);
-	Nearest nearest = nearest_to(label->value.text);
+	const Schema *schema = scope->schema;
+	Meaning meaning = schema_meaning(schema, name->value.text);
+	Nearest nearest = nearest_to(name->value.text);
+	const Label *label;
+	List *members;
 
-	if (relation != NULL && relation->kind == ENTITY_RELATION)
+	if (meaning.entity != NULL && meaning.entity->kind == ENTITY_RELATION)
 	{
-		scope_note_use(scope, call, relation);
-		return relation;
+		scope_note_use(scope, call, meaning.entity->name);
+		return list_make1(unconstify(Entity *, meaning.entity));
 	}
-	for (int i = 0; i < scope->schema->count; i++)
-		if (scope->schema->entities[i].kind == ENTITY_RELATION)
-			nearest_offer(&nearest, scope->schema->entities[i].name);
-	call_unknown(call, label->where, "edge label", &nearest);
+	label = schema_match_label(schema, name->value.text);
+	members = label_members(label, ENTITY_RELATION);
+	if (members != NIL)
+	{
+		scope_note_use(scope, call, label->name);
+		return members;
+	}
+	for (const Entity *other = schema->entities; other < schema->entities + schema->count; other++)
+	{
+		if (other->kind != ENTITY_RELATION)
+			continue;
+		nearest_offer(&nearest, other->name);
+		if (other->labels != NIL)
+			nearest_offer(&nearest, linitial(other->labels));
+	}
+	call_unknown(call, name->where, "edge label", &nearest);
 }
 
 /* Those that a call's labels name, or all if it has none. Also finds its object, if it has one. */
@@ -104,8 +121,7 @@ list_relations(const Step *step, const StepCall *call, const Argument **object)
 				labels.arguments = list_make1(lfirst(cell));
 	}
 	foreach (cell, call_values(&labels))
-		relations = list_append_unique_ptr(
-			relations, unconstify(Entity *, find_relation(step, call, lfirst(cell))));
+		relations = list_concat_unique_ptr(relations, find_relations(step, call, lfirst(cell)));
 	for (int i = 0; labels.arguments == NIL && i < schema->count; i++)
 		if (schema->entities[i].kind == ENTITY_RELATION)
 			relations = lappend(relations, &schema->entities[i]);

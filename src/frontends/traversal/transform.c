@@ -101,7 +101,7 @@ expand_name(StepScope *scope, const StepCall *call)
 	check_memory(scope);
 	context.arg = unconstify(char *, step->name);
 	error_context_stack = &context;
-	scope_note_use(scope, call, step);
+	scope_note_use(scope, call, step->name);
 	scope->expanding = lappend(scope->expanding, context.arg);
 	calls = expand_adverbs(scope, expand_names(scope, calls_of_step(scope->view, step)));
 	scope->expanding = list_delete_last(scope->expanding);

@@ -227,6 +227,20 @@ class MergeAltered(SchemaTest):
         self.run_all("graph_link('g@b', 'r', 2, 3)")
         self.conflict('renamed to "q"')
 
+    def test_a_relation_that_changes_its_kind(self):
+        self.run_all("graph_remove('g', 'm')", "graph_remove('g', 'r')",
+                     "graph_create_relation('g', 'm', 't', 't', 'k text, a numeric')",
+                     "graph_insert('g', 'm', 'SELECT 1, 2, 1::text AS k, 1 AS a')",
+                     "graph_create_multi_relation('g', 'r', 't', 't', 'a integer')",
+                     "graph_insert('g', 'r', 'SELECT 1, 2, generate_series(5, 6) AS a')")
+        for view in self.both_ways():
+            self.assertEqual(self.rows("SELECT * FROM graph_diff('g', %s)", view), [])
+        self.run_all("graph_link('g@b', 'r', 2, 3)")
+        for view in self.both_ways():
+            self.assertEqual(self.edges(view, "r"), [*self.edges("g", "r"), ("2", "3", {})])
+        self.run_all("graph_insert('g@b', 'm', 'SELECT 1, 2, 9::text AS k')")
+        self.conflict("stopped being a multi relation")
+
     def test_a_definition_of_the_other_side(self):
         self.run_all("graph_drop_field('g', 't', 'a')", "graph_define('g@b', 'd', 't(a > 1)')")
         self.conflict('"d"')

@@ -26,15 +26,6 @@ merge_outcome(const Merge *merge, const char *name)
 	return cell != NULL ? lfirst(cell) : NULL;
 }
 
-/* -1 unless the entity has a field of this name that is stored in this way */
-static int
-find_same_field(const Entity *entity, const Field *field)
-{
-	int position = entity_exact_field(entity, field->name);
-
-	return position >= 0 && entity->fields[position].type == field->type ? position : -1;
-}
-
 /* Can the two sides' rows be merged one by one? Not if one made the entity anew, differently. */
 static bool
 can_combine(const Merge *merge, const Outcome *outcome)
@@ -125,6 +116,24 @@ choose_side(Merge *merge, const Outcome *outcome)
 	return merge_makes_base(merge) && ours == NULL ? SIDE_THEIRS : SIDE_OURS;
 }
 
+/* Rows are replayed only where they differ, so a column that is stored alike must stay. */
+static void
+take_type(Entity *result, Field *field, const Field *theirs)
+{
+	if (field->type != theirs->type)
+		field->id = entity_new_field_id(result);
+	field->type = theirs->type;
+	field->declared = theirs->declared;
+}
+
+/* A plain relation could not delete the parallel edges that ours has. */
+static bool
+can_reuse(const Entity *ours, const Entity *theirs)
+{
+	return ours != NULL && entities_have_same_ends(ours, theirs) &&
+		   (theirs->is_multi || !ours->is_multi);
+}
+
 /* Keeps our entity's id and those of its fields that stay, so that their rows need no copying. */
 static Entity *
 make_result(const Merge *merge, const Outcome *outcome)
@@ -138,7 +147,7 @@ make_result(const Merge *merge, const Outcome *outcome)
 		return ours != NULL ? entity_copy(ours) : NULL;
 	if (theirs == NULL)
 		return NULL;
-	result = ours != NULL && entities_have_same_ends(ours, theirs)
+	result = outcome->from == SIDE_BOTH || can_reuse(ours, theirs)
 				 ? entity_copy(ours)
 				 : entity_create(theirs->kind, theirs->name);
 	result->source = theirs->source;
@@ -148,10 +157,10 @@ make_result(const Merge *merge, const Outcome *outcome)
 
 	for (int i = 0; i < result->field_count; i++)
 	{
-		int match = find_same_field(theirs, &result->fields[i]);
+		int match = entity_exact_field(theirs, result->fields[i].name);
 
 		if (match >= 0)
-			result->fields[i].declared = theirs->fields[match].declared;
+			take_type(result, &result->fields[i], &theirs->fields[match]);
 		if (match >= 0 || outcome->from == SIDE_BOTH)
 			result->fields[kept++] = result->fields[i];
 	}
@@ -324,5 +333,15 @@ merge_schemas(Merge *merge)
 								   "does not fit with what the other side removed or redefined");
 		if (!merge_has_failed(merge) && !take_from(merge, side, broken, &(List *){NIL}))
 			merge->preferred = SIDE_BASE;
+	}
+
+	/* What is made anew starts with none of our rows. */
+	foreach (cell, merge->outcomes)
+	{
+		Outcome *outcome = lfirst(cell);
+
+		if (outcome->from == SIDE_THEIRS && outcome->result != NULL &&
+			!can_reuse(outcome->entities[SIDE_OURS], outcome->result))
+			outcome->entities[SIDE_OURS] = NULL;
 	}
 }

@@ -15,6 +15,7 @@
 #include "store/schema/labels.h"
 #include "store/view/check.h"
 #include "store/view/edge_cursor.h"
+#include "tables/binding/binding.h"
 #include "write/define.h"
 
 PG_FUNCTION_INFO_V1(graph_grant);
@@ -156,10 +157,18 @@ change_privilege(FunctionCallInfo fcinfo, void (*change)(const Graph *, Privileg
 	PG_RETURN_VOID();
 }
 
+/* Every privilege brings the right to read. */
+static void
+grant_and_warn(const Graph *graph, Privilege privilege, Oid role)
+{
+	privilege_grant(graph, privilege, role);
+	bindings_warn_of_exposure(graph, binding_record_list(graph, NULL, GetActiveSnapshot()));
+}
+
 Datum
 graph_grant(PG_FUNCTION_ARGS)
 {
-	return change_privilege(fcinfo, privilege_grant);
+	return change_privilege(fcinfo, grant_and_warn);
 }
 
 Datum

@@ -11,6 +11,7 @@
 #include "base/types/elements.h"
 #include "frontends/traversal/named.h"
 #include "store/schema/labels.h"
+#include "tables/binding/binding.h"
 #include "write/alter.h"
 #include "write/define.h"
 #include "write/label.h"
@@ -53,28 +54,34 @@ WRITE_FUNCTION(graph_rename, 3)
 	if (schema_exact(commit->view->schema, name)->kind == ENTITY_STEP)
 		require_step_not_built_in(new_name);
 	alter_rename(commit, name, new_name);
+	bindings_rename(commit, name, new_name);
 }
 
 WRITE_FUNCTION(graph_rename_field, 4)
 {
 	const Entity *entity = arg_entity(commit, fcinfo);
+	const char *field = arg_field(entity, fcinfo);
 
-	alter_rename_field(commit, entity->name, arg_field(entity, fcinfo), arg_string(fcinfo, 3));
+	alter_rename_field(commit, entity->name, field, arg_string(fcinfo, 3));
+	bindings_rename_field(commit, entity->name, field, arg_string(fcinfo, 3));
 }
 
 WRITE_FUNCTION(graph_drop_field, 3)
 {
 	const Entity *entity = arg_entity(commit, fcinfo);
+	const char *field = arg_field(entity, fcinfo);
 
-	alter_drop_field(commit, entity->name, arg_field(entity, fcinfo));
+	alter_drop_field(commit, entity->name, field);
+	bindings_drop_field(commit, entity->name, field);
 }
 
 WRITE_FUNCTION(graph_retype_field, 4)
 {
 	const Entity *entity = arg_entity(commit, fcinfo);
+	const char *field = arg_field(entity, fcinfo);
 
-	alter_retype_field(commit, entity->name, arg_field(entity, fcinfo),
-					   field_type_parse(arg_string(fcinfo, 3)), true);
+	alter_retype_field(commit, entity->name, field, field_type_parse(arg_string(fcinfo, 3)), true);
+	bindings_retype_field(commit, entity->name, field);
 }
 
 static List *

@@ -8,8 +8,6 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
-#include "utils/array.h"
 #include "utils/snapmgr.h"
 
 #include "base/sets/radix.h"
@@ -61,6 +59,8 @@ note_change(text *source, text *target, void *argument)
 void
 reload_take_log(Reload *reload)
 {
+	reload->reads_all |=
+		!reload->select.can_pick && change_record_count(reload->binding, GetActiveSnapshot()) > 0;
 	change_record_take(reload->binding, GetActiveSnapshot(), note_change, reload);
 }
 
@@ -128,7 +128,7 @@ suspect_node(const ReloadGroup *group, const Entity *type, Text key)
 			continue;
 
 		/* A key from a column of another type may not be one that this table's column can hold. */
-		if (select_can_hold(&reload->select, key))
+		if (reload->select.can_pick && key_read(&reload->select.keys[0].type, key, &(Text){0}))
 			add_key(reload, ANY_TARGET_SOURCES, DatumGetTextP(text_to_datum(key)));
 		else
 			reload->reads_all = true;
@@ -167,43 +167,81 @@ delete_node(Batch *batch, Contents *loaded, RowId row, void *argument)
 }
 
 static void
+warn_of_losses(const Reload *reload, const LoadLosses *losses)
+{
+	const Entity *entity = reload->entity;
+	const char *table = table_name(reload->binding->source.oid);
+	bool is_type = entity->kind == ENTITY_TYPE;
+	bool has_lookup = reload->binding->keys[0].has_lookup || reload->binding->keys[1].has_lookup;
+
+	if (losses->null_keys > 0)
+		ereport(WARNING,
+				errmsg_plural("\"%s\" leaves out %lld row of %s, which has %s",
+							  "\"%s\" leaves out %lld rows of %s, which have %s", losses->null_keys,
+							  for_message(entity->name), (long long) losses->null_keys, table,
+							  is_type	   ? "a null in the key"
+							  : has_lookup ? "an end that is null or refers to no row"
+										   : "a null end"),
+				errhint(is_type
+							? "Give the rows keys, or bind a view that leaves them out."
+							: "To keep such rows, add the table as a type with graph_add_table(). "
+							  "To do without this warning, bind a view that leaves them out."));
+	if (losses->repeats > 0)
+		ereport(
+			WARNING,
+			errmsg_plural("\"%s\" merges %lld row of %s into another with the same %s",
+						  "\"%s\" merges %lld rows of %s into others with the same %s",
+						  losses->repeats, for_message(entity->name), (long long) losses->repeats,
+						  table, is_type ? "key" : "ends"),
+			reload->select.has_fields ? errdetail("The one whose fields sort first is kept.") : 0,
+			errhint(
+				is_type ? "Choose a key that is unique. graph_add_table() takes several columns."
+				: reload->binding->origin == ORIGIN_BY_HAND
+					? "Bind it to a multi relation, which keeps every row."
+					: "Call graph_remap() to make it a multi relation, which keeps every row."));
+}
+
+static bool
+has_keys(const Reload *reload)
+{
+	return reload->keys[ANY_TARGET_SOURCES] != NIL || reload->keys[ANY_SOURCE_TARGETS] != NIL ||
+		   reload->keys[PAIR_SOURCES] != NIL;
+}
+
+static void
 reload_rows(Reload *reload)
 {
 	Commit *commit = reload->group->commit;
-	LoadRequest request = {reload->entity, LOAD_COMPARE, .keeps_snapshot = true, .argument = reload,
-						   .on_missing =
-							   reload->entity->kind == ENTITY_TYPE ? delete_node : delete_edge};
-	bool has_keys[KEY_PARAMETER_COUNT];
+	const BoundSelect *select = &reload->select;
+	LoadLosses losses = {0};
+	LoadRequest request = {
+		reload->entity,
+		LOAD_COMPARE,
+		.fields = select->fields,
+		.losses = &losses,
+		.is_sorted = select->order != NULL && (select->has_fields || !reload->reads_all),
+		.keeps_snapshot = true,
+		.argument = reload,
+		.on_missing = reload->entity->kind == ENTITY_TYPE ? delete_node : delete_edge};
 	Rows logged = {0};
 
 	Assert(ActiveSnapshotSet());
 	if (reload->reads_all)
-		request.select = select_all(&reload->select);
+		request.select = select_all(select);
 	else
 	{
-		request.parameters = makeParamList(KEY_PARAMETER_COUNT);
-		for (int i = 0; i < KEY_PARAMETER_COUNT; i++)
-		{
-			Datum *keys = palloc(list_length(reload->keys[i]) * sizeof(Datum));
-			ListCell *cell;
-
-			foreach (cell, reload->keys[i])
-				keys[foreach_current_index(cell)] = PointerGetDatum(lfirst(cell));
-			request.parameters->params[i] = (ParamExternData){
-				PointerGetDatum(construct_array(keys, list_length(reload->keys[i]), TEXTOID, -1,
-												false, TYPALIGN_INT)),
-				false, PARAM_FLAG_CONST, TEXTARRAYOID};
-			has_keys[i] = reload->keys[i] != NIL;
-		}
-
-		/* With no keys at all it still runs, and so still asks for the caller's rights. */
-		has_keys[ANY_TARGET_SOURCES] |= !has_keys[ANY_SOURCE_TARGETS] && !has_keys[PAIR_SOURCES];
-		request.select = select_some(&reload->select, has_keys);
+		request.select = select_some(select, reload->keys, &request.parameters);
 		logged = find_logged_rows(reload);
 		request.among = &logged;
 	}
 	load_rows(commit, &request);
 	vector_free(commit->budget, logged);
+
+	/* Rows that were not worth sorting are counted by what came of them. */
+	if (select->order != NULL && !request.is_sorted)
+		losses.repeats = losses.rows - losses.null_keys + reload->orphans.count -
+						 contents_count(contents_open(commit->view, reload->entity));
+	warn_of_losses(reload, &losses);
 }
 
 static void
@@ -233,10 +271,8 @@ reload_type(Reload *reload)
 		batch_put(batch, reload->entity,
 				  (RowKey){nodes_key(nodes_open(view, reload->entity),
 									 (NodeId) reload->orphans.items[i])});
-		foreach (cell, reload->binding->field_columns)
-			batch_set_field(batch,
-							entity_require_field(reload->entity, string_from_server(lfirst(cell))),
-							NULL_VALUE);
+		for (int column = 0; column < list_length(reload->binding->field_columns); column++)
+			batch_set_field(batch, reload->select.fields[column], NULL_VALUE);
 	}
 	batch_finish(batch);
 	vector_free(commit->budget, reload->orphans);
@@ -246,5 +282,9 @@ reload_type(Reload *reload)
 void
 reload_run(Reload *reload)
 {
-	(reload->entity->kind == ENTITY_TYPE ? reload_type : reload_rows)(reload);
+	/* With nothing to read, it still takes the right to read. */
+	if (!reload->reads_all && !has_keys(reload))
+		bound_tables_require_select(reload->binding);
+	else
+		(reload->entity->kind == ENTITY_TYPE ? reload_type : reload_rows)(reload);
 }

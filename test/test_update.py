@@ -71,7 +71,8 @@ def has_release():
 def in_common(answers):
     """A schema of format 2 takes more bytes, and one made from a table has typed keys."""
     return {read: digest for read, digest in answers.items()
-            if read not in ("graph_list()", "graph_export_json(ref)")}
+            if read not in ("graph_list()", "graph_export_json(ref)",
+                            "graph_diff(ref, split_part(ref, '@', 1))")}
 
 
 def catalog(connection):

@@ -1,5 +1,6 @@
 """Renaming, dropping and retyping, alone and in merges."""
 
+import json
 import random
 
 from test.support import DatabaseTest, explained, seeds
@@ -115,6 +116,20 @@ class Alter(SchemaTest):
                      "graph_add_fields('g', 'm', 'a numeric')")
         self.assertEqual([edge[2] for edge in self.edges("g", "m")], [{"k": k} for k in "123"])
         self.assertEqual(self.edges("g@old", "m")[2][2], {"k": "3", "a": 3})
+
+    def test_collection_frees_old_values(self):
+        stored = ("SELECT count(*) FROM graphq_store.chunks "
+                  "WHERE position('12345678.5'::bytea IN data) > 0")
+        for name, row in ("t", "1"), ("m", "1, 2, 3::text AS k"):
+            for call in "graph_retype_field('g', %s, 'x', 'float8')", "graph_drop_field('g', %s, 'y')":
+                field = "x" if "retype" in call else "y"
+                self.rows("SELECT graph_add_fields('g', %s, %s)", name, f"{field} text")
+                self.rows("SELECT graph_insert('g', %s, %s)", name,
+                          f"SELECT {row}, '12345678.5'::text AS {field}")
+                self.assertGreater(self.value(stored), 0)
+                self.rows(f"SELECT {call}", name)
+                self.run_all("graph_gc('g', '0')")
+                self.assertEqual(self.value(stored), 0, (name, call))
 
     def test_values_are_kept_exactly(self):
         for old, text, new, expected in RETYPES:
@@ -240,6 +255,52 @@ class MergeAltered(SchemaTest):
             self.assertEqual(self.edges(view, "r"), [*self.edges("g", "r"), ("2", "3", {})])
         self.run_all("graph_insert('g@b', 'm', 'SELECT 1, 2, 9::text AS k')")
         self.conflict("stopped being a multi relation")
+
+    def give_key(self, ref, key, *keys):
+        """Makes the type u anew."""
+        if self.rows("SELECT 1 FROM graph_schema(%s) WHERE name = 'u'", ref):
+            self.rows("SELECT graph_remove(%s, 'u')", ref)
+        declared = {"name": "u", "kind": "type", "fields": "", **({"key": key} if key else {})}
+        self.rows("SELECT graph_import_json(%s, %s::jsonb)", ref, json.dumps(
+            {"schema": [declared], "V": [{"_type": "u", "_id": key} for key in keys], "E": []}))
+
+    def test_a_key_type_that_one_side_gave(self):
+        self.give_key("g", None, "1", "30")
+        self.run_all("graph_reset('g@b', 'g')", "graph_insert('g@b', 'u', 'SELECT 4')")
+        self.give_key("g", "id integer", "1", "30")
+        for view in self.both_ways():
+            self.assertCountEqual(self.nodes(view, "u(id < 20)"), ["1", "4"])
+        self.run_all("graph_insert('g@b', 'u', $$SELECT '04'$$)")
+        self.conflict('"04"')
+        self.give_key("g@b", "id bigint", "1")
+        self.conflict("different key")
+
+    def test_two_spellings_of_a_key(self):
+        self.give_key("g", "id citext", "ann")
+        self.run_all("graph_reset('g@b', 'g')", "graph_insert('g', 'u', $$SELECT 'bo'$$)")
+        self.give_key("g@b", "id citext", "Ann")
+        for view in self.both_ways():
+            self.assertCountEqual(self.nodes(view, "u"), ["Ann", "bo"])
+        self.run_all("graph_insert('g@b', 'u', $$SELECT 'Bo'$$)")
+        self.conflict("one key spelled")
+
+    def test_branches_that_crossed(self):
+        self.run_all("graph_retype_field('g', 't', 'a', 'text')", "graph_drop_field('g@b', 't', 'b')")
+        self.put("g@b", 1, a=7)
+        self.run_all("graph_tag('g', 'before')", "graph_merge('g', 'g@b')",
+                     "graph_merge('g@b', 'g@before')", "graph_retype_field('g@b', 't', 'a', 'integer')")
+        self.put("g", 2, a=8)
+        for view in self.both_ways():
+            self.assertEqual(self.nodes(view), {"1": {"a": 7}, "2": {"a": 8}, "3": {"a": 3}})
+
+    def test_more_rows_than_memory(self):
+        self.connection.execute("SET graphq.memory_limit = '8MB'")
+        self.run_all("graph_insert('g', 't', 'SELECT i, i AS a FROM generate_series(1, 200000) i')",
+                     "graph_reset('g@b', 'g')", "graph_retype_field('g', 't', 'a', 'bigint')",
+                     "graph_insert('g@b', 't', 'SELECT i, -i AS a FROM generate_series(1, 100000) i')")
+        for view in self.both_ways():
+            self.assertEqual(self.value("SELECT sum((fields -> 'a')::bigint) FROM graph_find(%s, 't')",
+                                        view), 100000 * 100000)
 
     def test_a_definition_of_the_other_side(self):
         self.run_all("graph_drop_field('g', 't', 'a')", "graph_define('g@b', 'd', 't(a > 1)')")

@@ -193,7 +193,10 @@ class Labels(DatabaseTest):
                      "graph_label('g', 'BY', 'Person')", "graph_label('g', 'KNOWS', 'tags')",
                      "graph_label('g', 'LIKES', 'tags')", "graph_drop_field('g', 'likes_post', 'w')",
                      "graph_rename_field('g', 'likes_post', 'w', 'weight')",
-                     """graph_import_json('g', '{"V": [{"_type": "BY", "_id": 1}], "E": []}')"""]:
+                     """graph_import_json('g', '{"V": [{"_type": "BY", "_id": 1}], "E": []}')""",
+                     """graph_import_json('g', '{"schema": [{"name": "tags", "kind": "relation",
+                        "source_type": "Person", "target_type": "Post", "fields": "",
+                        "labels": ["KNOWS"]}], "V": [], "E": []}')"""]:
             self.refuse("2BP01", call)
         self.rows("SELECT graph_remove('g', 'likes_comment')")
         self.assert_same_rows(self.pairs("fan"),
@@ -235,3 +238,11 @@ class Labels(DatabaseTest):
         self.assertIn(("K", "knows"), self.labels("g@c"))
         self.rows("SELECT graph_create_relation('g@d', 'K', 'Person', 'Person')")
         self.refuse("23000", "graph_merge('g@d', 'g@b')")
+
+    def test_a_preferred_definition_brings_back_its_members(self):
+        self.build()
+        self.rows("SELECT graph_branch('g', 'b'), graph_remove('g', 'knows'), "
+                  "graph_define('g@b', 'friend', 'KNOWS')")
+        self.refuse("23000", "graph_merge('g', 'g@b')")
+        self.rows("SELECT graph_merge('g', 'g@b', prefer => 'theirs')")
+        self.assert_same_rows(self.pairs("friend"), self.pairs("knows", "g@b"))

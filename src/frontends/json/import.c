@@ -15,6 +15,7 @@
 #include "frontends/json/json.h"
 #include "write/batch.h"
 #include "write/define.h"
+#include "write/dependents.h"
 #include "write/multi.h"
 
 /* A type or relation that the document fills */
@@ -494,6 +495,8 @@ install_schema(Import *import)
 	foreach (cell, import->targets)
 		commit_stage_entity(commit, ((Target *) lfirst(cell))->entity);
 	commit_install_staged(commit);
+	if (commit->base->schema->labels != NIL)
+		require_sound_definitions(commit->view, "import the document's labels");
 }
 
 static void

@@ -288,6 +288,11 @@ take_from(Merge *merge, Side side, Outcome *outcome, List **visited)
 
 		is_news |= used != NULL && take_from(merge, side, used, visited);
 	}
+
+	/* Those were names, and a label's is not its members'. */
+	foreach (cell, entity != NULL ? entities_used_by(merge->views[side]->schema, entity) : NIL)
+		is_news |= take_from(merge, side,
+							 merge_outcome(merge, ((const Entity *) lfirst(cell))->name), visited);
 	return is_news;
 }
 

@@ -55,7 +55,8 @@ class SchemaTest(DatabaseTest):
             [f"SELECT '{key}'", *(f"{value}::text AS {name}" for name, value in fields.items())]))
 
     def nodes(self, ref="g", query="t"):
-        return dict(self.rows("SELECT key, fields FROM graph_find(%s, %s::graph_query)", ref, query))
+        return dict(self.rows("SELECT key, fields FROM graph_find(%s, %s::graph_query)", ref,
+                              query))
 
     def edges(self, ref, name):
         return self.rows("SELECT source, target, fields FROM graph_edges(%s, %s) "
@@ -69,7 +70,8 @@ class SchemaTest(DatabaseTest):
         self.run_all("graph_create('g')", "graph_create_type('g', 't', 'a numeric, b integer')",
                      "graph_create_relation('g', 'r', 't', 't', 'a integer')",
                      "graph_create_multi_relation('g', 'm', 't', 't', 'k text, a numeric', '{k}')",
-                     "graph_insert('g', 't', 'SELECT i, i AS a, i AS b FROM generate_series(1, 3) i')",
+                     "graph_insert('g', 't', 'SELECT i, i AS a, i AS b "
+                     "FROM generate_series(1, 3) i')",
                      "graph_insert('g', 'r', 'SELECT 1, 2, 5 AS a')",
                      "graph_insert('g', 'm', 'SELECT 1, 2, i::text AS k, i AS a "
                      "FROM generate_series(1, 3) i')")
@@ -80,30 +82,39 @@ class SchemaTest(DatabaseTest):
 
 class Alter(SchemaTest):
     def test_definitions_follow(self):
-        self.run_all("graph_create_type('g', 'T', 'a integer')", "graph_define('g', 'other', 'T(a = 1)')",
+        self.run_all("graph_create_type('g', 'T', 'a integer')",
+                     "graph_define('g', 'other', 'T(a = 1)')",
                      "graph_define('g', 'd', 't(a = 1 and b > 0) >> r(a = 5)')",
                      "graph_define('g', 'e', 'd | t(3)')", "graph_rename('g', 't', 'id')",
-                     "graph_rename_field('g', 'id', 'A', 'not')", "graph_rename('g', 'd', 'two words')")
-        self.assertEqual([self.described(name, "definition") for name in ("two words", "e", "other")],
-                         ["`id`(`not` = 1 and b > 0) >> r(a = 5)", "`two words` | `id`(3)", "T(a = 1)"])
+                     "graph_rename_field('g', 'id', 'A', 'not')",
+                     "graph_rename('g', 'd', 'two words')")
+        self.assertEqual([self.described(name, "definition")
+                          for name in ("two words", "e", "other")],
+                         ["`id`(`not` = 1 and b > 0) >> r(a = 5)", "`two words` | `id`(3)",
+                          "T(a = 1)"])
         for engine in ENGINES:
             self.rows("SELECT set_config('graphq.engine', %s, false)", engine)
-            self.assertEqual(self.nodes(query="e"), {"2": {"not": 2, "b": 2}, "3": {"not": 3, "b": 3}})
+            self.assertEqual(self.nodes(query="e"),
+                             {"2": {"not": 2, "b": 2}, "3": {"not": 3, "b": 3}})
         self.refuse("2BP01", "graph_remove('g', 'two words')")
 
     def test_refusals(self):
-        self.run_all("graph_add_fields('g', 't', '\"A\" integer')", "graph_define('g', 'd', 't(a > 1)')",
+        self.run_all("graph_add_fields('g', 't', '\"A\" integer')",
+                     "graph_define('g', 'd', 't(a > 1)')",
                      "graph_define_step('g', 's', 'out(\"R\").property(\"b\")')")
         for sqlstate, call in [
                 ("2BP01", "graph_drop_field('g', 't', 'a')"),
                 ("2BP01", "graph_retype_field('g', 't', 'a', 'text')"),
                 ("2BP01", "graph_rename('g', 'r', 'q')"), ("2BP01", "graph_rename('g', 'm', 'R')"),
-                ("42710", "graph_rename('g', 'm', 'r')"), ("42710", "graph_rename('g', 's', 'out')"),
+                ("42710", "graph_rename('g', 'm', 'r')"),
+                ("42710", "graph_rename('g', 's', 'out')"),
                 ("42710", "graph_rename_field('g', 't', 'a', 'b')"),
                 ("42710", "graph_rename_field('g', 't', 'a', '_KEY')"),
                 ("22023", "graph_rename('g', 'm', '')"), ("22004", "graph_rename('g', 'm', NULL)"),
-                ("42704", "graph_drop_field('g', 't', 'c')"), ("42804", "graph_drop_field('g', 'd', 'a')"),
-                ("0A000", "graph_drop_field('g', 'm', 'k')"), ("0A000", "graph_drop_field('g', 't', '_key')"),
+                ("42704", "graph_drop_field('g', 't', 'c')"),
+                ("42804", "graph_drop_field('g', 'd', 'a')"),
+                ("0A000", "graph_drop_field('g', 'm', 'k')"),
+                ("0A000", "graph_drop_field('g', 't', '_key')"),
                 ("42601", "graph_retype_field('g', 't', 'b', 'text, c text')")]:
             self.refuse(sqlstate, call)
         warnings = []
@@ -121,8 +132,8 @@ class Alter(SchemaTest):
         stored = ("SELECT count(*) FROM graphq_store.chunks "
                   "WHERE position('12345678.5'::bytea IN data) > 0")
         for name, row in ("t", "1"), ("m", "1, 2, 3::text AS k"):
-            for call in "graph_retype_field('g', %s, 'x', 'float8')", "graph_drop_field('g', %s, 'y')":
-                field = "x" if "retype" in call else "y"
+            for field, call in [("x", "graph_retype_field('g', %s, 'x', 'float8')"),
+                                ("y", "graph_drop_field('g', %s, 'y')")]:
                 self.rows("SELECT graph_add_fields('g', %s, %s)", name, f"{field} text")
                 self.rows("SELECT graph_insert('g', %s, %s)", name,
                           f"SELECT {row}, '12345678.5'::text AS {field}")
@@ -157,7 +168,8 @@ class Alter(SchemaTest):
         self.refuse("23505", "graph_retype_field('g', 'm', 'k', 'citext')")
 
     def test_a_key_column(self):
-        self.connection.execute("CREATE TABLE t (id integer PRIMARY KEY, a text); INSERT INTO t VALUES (7)")
+        self.connection.execute("CREATE TABLE t (id integer PRIMARY KEY, a text); "
+                                "INSERT INTO t VALUES (7)")
         self.run_all("graph_from_tables('h', 't')", "graph_define('h', 'd', 't(id < 20)')",
                      "graph_rename_field('h', 't', 'id', 'number')")
         self.assertEqual(self.described("d", "definition", "h"), "t(number < 20)")
@@ -227,7 +239,8 @@ class MergeAltered(SchemaTest):
         self.conflict("different types")
 
     def test_a_field_that_both_added(self):
-        self.run_all("graph_add_fields('g', 't', $$e enum ('x')$$)", "graph_add_fields('g@b', 't', 'e text')")
+        self.run_all("graph_add_fields('g', 't', $$e enum ('x')$$)",
+                     "graph_add_fields('g@b', 't', 'e text')")
         self.put("g@b", 2, e="'z'", b=7)
         self.conflict("different types")
         for view in self.both_ways(True):
@@ -285,22 +298,26 @@ class MergeAltered(SchemaTest):
         self.conflict("one key spelled")
 
     def test_branches_that_crossed(self):
-        self.run_all("graph_retype_field('g', 't', 'a', 'text')", "graph_drop_field('g@b', 't', 'b')")
+        self.run_all("graph_retype_field('g', 't', 'a', 'text')",
+                     "graph_drop_field('g@b', 't', 'b')")
         self.put("g@b", 1, a=7)
         self.run_all("graph_tag('g', 'before')", "graph_merge('g', 'g@b')",
-                     "graph_merge('g@b', 'g@before')", "graph_retype_field('g@b', 't', 'a', 'integer')")
+                     "graph_merge('g@b', 'g@before')",
+                     "graph_retype_field('g@b', 't', 'a', 'integer')")
         self.put("g", 2, a=8)
         for view in self.both_ways():
             self.assertEqual(self.nodes(view), {"1": {"a": 7}, "2": {"a": 8}, "3": {"a": 3}})
 
     def test_more_rows_than_memory(self):
         self.connection.execute("SET graphq.memory_limit = '8MB'")
-        self.run_all("graph_insert('g', 't', 'SELECT i, i AS a FROM generate_series(1, 200000) i')",
+        self.run_all("graph_insert('g', 't', 'SELECT i, i AS a "
+                     "FROM generate_series(1, 200000) i')",
                      "graph_reset('g@b', 'g')", "graph_retype_field('g', 't', 'a', 'bigint')",
-                     "graph_insert('g@b', 't', 'SELECT i, -i AS a FROM generate_series(1, 100000) i')")
+                     "graph_insert('g@b', 't', 'SELECT i, -i AS a "
+                     "FROM generate_series(1, 100000) i')")
         for view in self.both_ways():
-            self.assertEqual(self.value("SELECT sum((fields -> 'a')::bigint) FROM graph_find(%s, 't')",
-                                        view), 100000 * 100000)
+            total = self.value("SELECT sum((fields -> 'a')::bigint) FROM graph_find(%s, 't')", view)
+            self.assertEqual(total, 100000 * 100000)
 
     def test_a_definition_of_the_other_side(self):
         self.run_all("graph_drop_field('g', 't', 'a')", "graph_define('g@b', 'd', 't(a > 1)')")
@@ -311,7 +328,8 @@ class MergeAltered(SchemaTest):
         alterations = ["graph_drop_field(%s, 't', 'b')", "graph_retype_field(%s, 't', 'a', 'text')",
                        "graph_retype_field(%s, 'r', 'a', 'real')",
                        "graph_retype_field(%s, 'm', 'a', 'bigint')", "graph_label(%s, 'L', 't')"]
-        changes = ["graph_insert(%s, 't', 'SELECT {0}, {1} AS a')", "graph_delete(%s, 't', 'SELECT {0}')",
+        changes = ["graph_insert(%s, 't', 'SELECT {0}, {1} AS a')",
+                   "graph_delete(%s, 't', 'SELECT {0}')",
                    "graph_insert(%s, 'r', 'SELECT {0}, 2, {1} AS a')",
                    "graph_insert(%s, 'm', 'SELECT 1, 2, {0}::text AS k, {1} AS a')"]
 

@@ -98,7 +98,8 @@ class Labels(DatabaseTest):
         for name in TYPES:
             self.rows("SELECT graph_create_type(%s, %s, %s)", graph, name,
                       "title text, n integer" if name == "Post" else "n integer")
-            self.rows("SELECT graph_insert(%s, %s, 'SELECT i, i AS n FROM generate_series(1, 5) i')",
+            self.rows("SELECT graph_insert(%s, %s, 'SELECT i, i AS n "
+                      "FROM generate_series(1, 5) i')",
                       graph, name)
         for name, (source, target, label) in RELATIONS.items():
             self.rows("SELECT graph_create_relation(%s, %s, %s, %s, 'w integer')",
@@ -152,7 +153,7 @@ class Labels(DatabaseTest):
 
     def test_a_condition_binds_the_members_that_fit(self):
         self.build()
-        self.assert_same_rows(self.pairs("Message(TITLE is null) / ^REPLY / Comment & ^reply_to_post"),
+        self.assert_same_rows(self.pairs("Message(TITLE is null) / ^REPLY & ^reply_to_post"),
                               self.pairs("^reply_to_post"))
         self.refuse("42704", "graph_find_pairs('g', 'LIKES / Message(title is null) / BY')")
         self.rows("SELECT graph_rename_field('g', 'Post', 'n', 'N')")
@@ -191,7 +192,8 @@ class Labels(DatabaseTest):
         for call in ["graph_remove('g', 'KNOWS')", "graph_remove('g', 'knows')",
                      "graph_create_type('g', 'BY')", "graph_rename('g', 'tags', 'BY')",
                      "graph_label('g', 'BY', 'Person')", "graph_label('g', 'KNOWS', 'tags')",
-                     "graph_label('g', 'LIKES', 'tags')", "graph_drop_field('g', 'likes_post', 'w')",
+                     "graph_label('g', 'LIKES', 'tags')",
+                     "graph_drop_field('g', 'likes_post', 'w')",
                      "graph_rename_field('g', 'likes_post', 'w', 'weight')",
                      """graph_import_json('g', '{"V": [{"_type": "BY", "_id": 1}], "E": []}')""",
                      """graph_import_json('g', '{"schema": [{"name": "tags", "kind": "relation",

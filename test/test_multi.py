@@ -8,9 +8,11 @@ from collections import Counter
 import psycopg
 from psycopg.types.json import Jsonb
 
+from test import test_damage
 from test.support import DatabaseTest, explained, seeds
 from test.writer import Writer, change
 
+PACKED = 14  # the type of the column that has a pair's further edges
 ENGINES = ["retriever", "sql", "bytecode"]
 
 
@@ -199,7 +201,8 @@ class MultiRelations(MultiTest):
     def test_collection_erases_deleted_edges_and_dropped_fields(self):
         self.call("graph_branch", "g", "other")
         self.call("graph_remove", "g@other", "keyed")
-        self.call("graph_create_multi_relation", "g@other", "keyed", "n", "n", "k int, w int", ["k"])
+        self.call("graph_create_multi_relation", "g@other", "keyed", "n", "n",
+                  "k int, w int", ["k"])
         self.write("graph_insert", "g@other", "keyed",
                    [("a", "b", 1, 9), ("a", "b", 2, 1), ("a", "b", 3, 5)], "kw")
         self.call("graph_link", "g", "keyed", "a", "b", '{"k": 2, "note": "secret"}')
@@ -213,6 +216,41 @@ class MultiRelations(MultiTest):
         self.assertEqual(self.value(secrets), 0)
         self.assertEqual(self.weights("g", "keyed"), [1, 5, 9])
         self.assert_sound()
+
+    def test_a_dropped_field_that_only_later_edges_have(self):
+        before = self.call("graph_link", "g", "keyed", "a", "b", '{"k": 2, "note": "secret"}')
+        self.call("graph_drop_field", "g", "keyed", "note")
+        self.call("graph_add_fields", "g", "keyed", "note text")
+        self.assertEqual(self.rows("SELECT * FROM graph_diff(%s, 'g')", before), [
+            ("changed", "keyed", "a", "b", {"k": 2, "w": 1, "note": "secret"}, {"k": 2, "w": 1})])
+        self.call("graph_gc", "g", "0")
+        self.assertEqual(self.value("SELECT count(*) FROM graphq_store.chunks "
+                                    "WHERE position('secret' IN data) > 0"), 0)
+        self.assertEqual(self.weights("g", "keyed"), [1, 2, 5, 9])
+        self.assert_sound()
+
+    def test_damage_to_any_byte_of_packed_edges(self):
+        self.call("graph_link", "g", "keyed", "a", "b", '{"k": 2, "note": "é"}')
+        self.call("graph_gc", "g", "0")
+        self.connection.execute(test_damage.FAILURES + "; SET graphq.use_cache = off")
+        calls = ["graph_edges('g', 'keyed')", "graph_edges('g', 'loose')", "graph_schema('g')",
+                 "graph_count('g', 'keyed(w = 5)')", "graph_gc('g', '0')",
+                 """graph_link('g', 'keyed', 'a', 'b', '{"k": 9}')"""]
+        chunks = [test_damage.Chunk(*row) for row in
+                  self.rows("SELECT layer, number, data FROM graphq_store.chunks")]
+        places = [(chunk, start + i) for chunk in chunks
+                  for block, _, start in test_damage.blocks(chunk) if block.value_type == PACKED
+                  for i in range(test_damage.length(chunk, block, start))]
+        self.assertGreater(len(places), 80)
+        for (chunk, at), flipped in itertools.product(places, [1, 0x82]):
+            data = chunk.data[:at] + bytes([chunk.data[at] ^ flipped]) + chunk.data[at + 1:]
+            with explained(f"byte {at}"), self.connection.transaction(force_rollback=True):
+                self.connection.execute(
+                    "UPDATE graphq_store.chunks SET data = %b WHERE layer = %s AND number = %s",
+                    (test_damage.sealed(data), chunk.layer, chunk.number))
+                states = {state for state, _ in self.rows("SELECT * FROM failures(%s)", calls)}
+                is_found = self.rows("SELECT graph_check('g')")
+                self.assertLessEqual(states, {test_damage.DAMAGED} if is_found else set())
 
     def test_a_deleted_node_against_edges_at_it(self):
         self.call("graph_branch", "g", "other")
@@ -369,7 +407,7 @@ class RandomHistories(MultiTest):
                 {(s, t) for s, t, f in edges if f["w"] == 1 and f["note"] is None})
 
     def assert_diff(self, a, b, before, after):
-        """Applied to the one state, it gives the other. For keyed edges it is the least that does."""
+        """It takes the one state to the other, and for keyed edges in the fewest rows."""
         found = self.rows("SELECT name, source, target, old, new FROM graph_diff(%s, %s) "
                           "AS d(change, name, source, target, old, new) WHERE name <> 'n'", a, b)
         edges = Counter((*edge[:3], frozen(fields)) for edge, fields in before.items())

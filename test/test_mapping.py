@@ -104,6 +104,40 @@ class Warnings(MappingTest):
         self.assertEqual(said,
                          'WARNING: "way" leaves out 2 rows of public.road, which have a null end')
 
+    def test_equal_keys_that_are_spelled_apart(self):
+        said = self.run_sql("""
+            CREATE TABLE wait (span interval, n int);
+            INSERT INTO wait VALUES ('24 hours', 1), ('2 days', 2), ('1 day', 3);
+            SELECT graph_add_table('g', 'wait', key => '{span}')""")
+        self.assertIn('WARNING: "wait" merges 1 row', said)
+        self.assertEqual(self.rows("SELECT * FROM graph_find('g', 'wait') ORDER BY key"),
+                         [("1 day", {"n": 1}), ("2 days", {"n": 2})])
+        said = self.run_sql("""
+            SELECT graph_create_relation('g', 'r', 'wait', 'town'),
+                   graph_link('g', 'r', '2 days', 1);
+            UPDATE wait SET span = '48 hours' WHERE n = 2;
+            SELECT graph_refresh('g')""")
+        self.assertIn('WARNING: "r" loses the edges of 1 pair', said)
+
+    def test_rounded_values(self):
+        said = self.run_sql("""
+            ALTER TABLE road ALTER km TYPE numeric;
+            SELECT graph_refresh('g'), graph_retype_field('g', 'road', 'km', 'integer');
+            UPDATE road SET km = 2.6 WHERE id = 7;
+            SELECT graph_refresh('g')""")
+        self.assertEqual(said, 'WARNING: "road" rounds 1 value of public.road to fit its field')
+
+    def test_a_key_that_has_no_row(self):
+        said = self.run_sql("""
+            ALTER TABLE road DROP CONSTRAINT road_a_fkey; UPDATE road SET a = 9;
+            SELECT graph_refresh('g')""")
+        self.assertIn('WARNING: "town" has 1 node that an edge names', said)
+
+    def test_a_view_in_the_place_of_a_renamed_table_is_no_swap(self):
+        self.assertEqual(self.run_sql("ALTER TABLE town RENAME TO city;"
+                                      "CREATE VIEW town AS TABLE city; SELECT graph_refresh('g')"),
+                         "")
+
     def test_a_swapped_table(self):
         said = self.run_sql("""
             SELECT graph_track('g'), graph_refresh('g');
@@ -132,6 +166,11 @@ class Migrations(MappingTest):
         self.run_sql("ALTER TABLE town ADD junk int; ALTER TABLE town DROP junk;"
                      "ALTER TABLE town RENAME name TO title; ALTER TABLE town RENAME secret TO pin;"
                      "ALTER TABLE road ALTER km TYPE numeric USING km + 0.6")
+        self.run_sql("""
+            CREATE MATERIALIZED VIEW late AS SELECT id, title FROM town GROUP BY id;
+            SELECT graph_add_table('g', 'late', key => '{id}');
+            ALTER MATERIALIZED VIEW late RENAME title TO heading;
+            ALTER TABLE road ALTER km TYPE float8""")
         dump = self.server.run("pg_dump", database=self.database)
         self.run_sql(f"CREATE DATABASE {self.database}_copy")
         self.database += "_copy"
@@ -140,8 +179,48 @@ class Migrations(MappingTest):
         self.run_sql("UPDATE town SET title = 'Oak'")
         self.assertEqual(self.town(), {"name": "Oak"})
         self.assertEqual(self.value("SELECT graph_node('g', 'road', 8)"), {"km": 10.6})
+        self.assertEqual(self.value("SELECT graph_node('g', 'late', 1)"), {"title": "Ash"})
         self.run_sql("SELECT graph_remap('g')")
         self.assertEqual(self.town(), {"title": "Oak"})
+
+    def test_a_skipped_column_stays_out_through_a_rename_and_a_swap(self):
+        self.run_sql("""
+            ALTER TABLE town RENAME secret TO pin;
+            CREATE TABLE new (LIKE town INCLUDING ALL); INSERT INTO new TABLE town;
+            ALTER TABLE town RENAME TO old; ALTER TABLE new RENAME TO town;
+            SELECT graph_remap('g')""")
+        self.assertEqual(self.town(), {"name": "Ash"})
+
+    def test_a_foreign_key_that_was_moved_to_another_table(self):
+        self.run_sql("""
+            ALTER TABLE road DROP CONSTRAINT road_a_fkey; UPDATE road SET a = 7;
+            ALTER TABLE road ADD FOREIGN KEY (a) REFERENCES road;
+            SELECT graph_remap('g')""")
+        self.assertEqual(self.rows("SELECT name, target_type FROM graph_schema('g')"
+                                   " WHERE kind = 'relation'"),
+                         [("road_a", "road"), ("road_b", "town")])
+
+    def test_a_key_that_has_grown(self):
+        self.run_sql("""
+            ALTER TABLE road DROP CONSTRAINT road_pkey, ADD lane int DEFAULT 1,
+                ADD PRIMARY KEY (id, lane);
+            INSERT INTO road VALUES (7, 2, 1, 5, 2);
+            SELECT graph_remap('g')""")
+        self.assertEqual(self.rows("SELECT source, target FROM graph_edges('g', 'road_a')"
+                                   " ORDER BY 1"), [("(7,1)", "1"), ("(7,2)", "2"), ("(8,1)", "1")])
+
+    def test_old_keys_are_not_read_as_new_ones(self):
+        self.run_sql("ALTER TABLE town ADD code int; UPDATE town SET code = 3 - id;"
+                     "ALTER TABLE town DROP id CASCADE, ADD PRIMARY KEY (code)")
+        with self.assert_sqlstate("2BP01"):
+            self.run_sql("SELECT graph_remap('g')")
+
+    def test_a_reset_to_before_a_field_was_renamed(self):
+        self.run_sql("""
+            SELECT graph_tag('g', 'before'), graph_rename_field('g', 'town', 'name', 'label'),
+                   graph_reset('g', 'g@before');
+            UPDATE town SET name = 'Oak'""")
+        self.assertEqual(self.town(), {"name": "Oak"})
 
     def test_a_field_that_a_definition_uses_stops_the_refresh(self):
         self.run_sql("""SELECT graph_define('g', 'far', 'road(km > 20)');

@@ -41,7 +41,7 @@ SCHEMA = """
            graph_create_relation('g', 'peer', 'person', 'person'), graph_bind('g', 'peer', 'peers'),
            graph_track('g');
 
-    -- Refreshes, and fails if that differs from a load into an emptied branch with the same bindings
+    -- Refreshes, and fails if that differs from a load into an emptied branch that is bound alike
     CREATE FUNCTION verify() RETURNS void LANGUAGE plpgsql AS $$
     DECLARE
         tracked text := graph_refresh('g');

@@ -42,6 +42,7 @@ KEYS = {
     "char(3)": (["a", "b c"], ["a  "]),
     'text COLLATE "und-x-icu"': (["a", "B", "c"], ["b"]),
     "text COLLATE nocase": (["Top", "mid"], ["TOP", "Mid", "z"]),
+    "positive[]": (["{9}", "{10}"], ["{09}"]),
     "ltree": (["a", "a.b", "a_"], ["a.c"]),
     "size": (["(2,cm)", "(10,\"m m\")"], ["(02,cm)"]),
     "jsonb": (['{"a": 1.0}', "[2]"], ['{"a":1}']),
@@ -172,6 +173,25 @@ class TypedValues(DatabaseTest):
                                    " ORDER BY key"), [("2",), ("2.0",), ('"2"',), ("[1.0, 2.5]",)])
         self.assertEqual(self.keys("t(v < 3)"), ["1", "2"])
         self.assertEqual(self.keys('t(v = "2")'), ["3"])
+
+    def test_a_key_argument_of_another_type(self):
+        times = ["'2020-01-01'::date", "'2020-01-01 05:45'::timestamp",
+                 "'2020-01-01'::timestamptz", "'2020-01-01 05:45'::timestamptz"]
+        for declaration, stored, arguments in [
+                ("date", ["2020-01-01"], times),
+                ("timestamp", ["2020-01-01", "2020-01-01 05:45"], times),
+                ("timestamptz", ["2020-01-01 00:00+00", "2020-01-01 00:00+05:45"], times),
+                ("bigint", ["1000000000000000", "2"], ["1e15::float8", "2.5::real", "2.0"])]:
+            self.fill(f"n int, v {declaration} PRIMARY KEY", declaration, stored)
+            for argument in arguments:
+                self.assertEqual(self.value(f"SELECT graph_node('g', 't', {argument}) -> 'n'"),
+                                 self.value(f"SELECT (SELECT n FROM t WHERE v = {argument})"),
+                                 f"{declaration}: {argument}")
+
+    def test_an_array_with_a_delimiter_of_its_own_comes_back(self):
+        self.fill("n int PRIMARY KEY, v box[]", "box[]", ["{(1,1),(0,0);(2,2),(0,0)}"])
+        self.assertEqual(self.rows("SELECT v::text FROM graph_find_rows(NULL::t, 'g', 't')"),
+                         self.rows("SELECT v::text FROM t"))
 
     def test_keys_as_drivers_send_them(self):
         self.connection.execute("""

@@ -59,7 +59,7 @@ keytable_create(NodeTable *nodes, Arena *arena, bool trusts_spellings)
 	table->nodes = nodes;
 	table->arena = arena;
 	table->known = keymap_create(CurrentMemoryContext, 4, arena->budget);
-	if (!trusts_spellings && key_has_many_spellings(&nodes->key))
+	if (!trusts_spellings && key_can_fold(&nodes->key))
 		table->folds = folds_create(arena->budget, &nodes->key);
 	return table;
 }

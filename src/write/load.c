@@ -168,11 +168,18 @@ read_key(Load *load, const TupleTableSlot *slot, int column)
 }
 
 static Value
-read_value(const TupleTableSlot *slot, const Filler *filler)
+read_value(const Load *load, const TupleTableSlot *slot, const Filler *filler)
 {
+	LoadLosses *losses = load->request->losses;
+	Value value;
+
 	if (filler->column < 0 || slot->tts_isnull[filler->column])
 		return NULL_VALUE;
-	return conversion_apply(filler->conversion, slot->tts_values[filler->column]);
+	value = conversion_apply(filler->conversion, slot->tts_values[filler->column]);
+	if (losses != NULL)
+		losses->rounded +=
+			conversion_has_rounded(filler->conversion, slot->tts_values[filler->column], value);
+	return value;
 }
 
 static bool
@@ -255,7 +262,7 @@ receive_row(TupleTableSlot *slot, DestReceiver *receiver)
 		const Filler *filler = lfirst(cell);
 
 		load->column = filler->column;
-		batch_set_field(load->batch, filler->field, read_value(slot, filler));
+		batch_set_field(load->batch, filler->field, read_value(load, slot, filler));
 	}
 	error_context_stack = position.previous;
 	MemoryContextSwitchTo(outer);

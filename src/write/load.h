@@ -28,6 +28,7 @@ typedef struct LoadLosses
 	uint64 rows;	  /* all that the SELECT gave */
 	uint64 null_keys; /* skipped for a null in a key or a key field */
 	uint64 repeats;	  /* skipped for having the key of the row before */
+	uint64 rounded;	  /* values, and not rows */
 } LoadLosses;
 
 typedef struct LoadRequest

@@ -5,40 +5,7 @@
 #ifndef GRAPHQ_PREDICATE_H
 #define GRAPHQ_PREDICATE_H
 
-#include "algebra/plan/variable.h"
-#include "store/view/view.h"
-
-#define TERM_KEY (-1) /* as text */
-#define TERM_CONSTANT (-2)
-#define TERM_KEY_COLUMN (-3)
-#define TERM_KEY_ROW (-4) /* a key of several columns, in their order */
-
-typedef struct Term
-{
-	int field;		/* its position, or one of the above */
-	FieldType type; /* that its value is held as */
-	Value value;
-
-	/* A number that no integer equals lies just above (1) or just below (-1) its value. */
-	int bias;
-
-	DataType declared;
-	int key_column;
-} Term;
-
-static inline Term
-term_of(int field, DataType declared)
-{
-	return (Term){field, type_storage(&declared), NULL_VALUE, .declared = declared};
-}
-
-/* Is value_compare() its order? */
-static inline bool
-term_orders_as_stored(const Term *term)
-{
-	return term->type != FIELD_JSONB && term->field != TERM_KEY_ROW &&
-		   type_orders_as_stored(&term->declared);
-}
+#include "algebra/plan/condition_term.h"
 
 typedef struct Predicate
 {
@@ -62,7 +29,5 @@ extern Predicate *predicate_analyze_loosely(View *view, const Entity *entity, Co
 											const JsonbValue *variables);
 extern Predicate *predicate_loose_equality(View *view, const Entity *entity, const char *field,
 										   Literal value);
-extern Text key_as_stored(View *view, const Entity *type, Text given);
-extern Term loose_field_term(const Entity *entity, const char *name);
 
 #endif

@@ -119,7 +119,12 @@ arg_key(FunctionCallInfo fcinfo, int position, const Entity *type)
 NodeId
 arg_node(FunctionCallInfo fcinfo, int position, View *view, const Entity *type)
 {
-	return nodes_find_given(nodes_open(view, type), arg_key(fcinfo, position, type));
+	Oid sql_type = get_fn_expr_argtype(fcinfo->flinfo, position);
+	Text key = arg_key(fcinfo, position, type);
+
+	if (OidIsValid(sql_type) && !key_convert(&type->key, sql_type, PG_GETARG_DATUM(position), &key))
+		return NO_NODE;
+	return nodes_find_given(nodes_open(view, type), key);
 }
 
 /* An empty object for null */

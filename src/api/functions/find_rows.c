@@ -4,7 +4,11 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
+#include "utils/lsyscache.h"
+
 #include "api/functions/find.h"
+#include "base/types/spelling.h"
 #include "base/values/cast.h"
 #include "tables/source/column_reader.h"
 
@@ -12,6 +16,7 @@ typedef struct TypedRows
 {
 	NodeRows nodes;
 	ColumnReader **readers;
+	bool *are_arrays;
 	Cast **casts; /* NULL for a dropped column */
 } TypedRows;
 
@@ -23,15 +28,23 @@ open_typed(RowSource *self, FunctionCallInfo fcinfo)
 	node_rows_open(self, fcinfo);
 	rows->readers =
 		column_readers(rows->nodes.contents, get_fn_expr_argtype(fcinfo->flinfo, 0), self->columns);
+	rows->are_arrays = palloc0(self->columns->natts);
 	rows->casts = palloc0(self->columns->natts * sizeof(Cast *));
 	for (int i = 0; i < self->columns->natts; i++)
 	{
 		Form_pg_attribute column = TupleDescAttr(self->columns, i);
-		FieldType type = rows->readers[i] != NULL ? rows->readers[i]->type : FIELD_TEXT;
+		ColumnReader *reader = rows->readers[i];
 
-		if (!column->attisdropped)
-			rows->casts[i] =
-				cast_prepare_or_parse(field_types[type].oid, column->atttypid, column->atttypmod);
+		if (column->attisdropped)
+			continue;
+
+		/* Its element type may write arrays in another way than text[] does. */
+		rows->are_arrays[i] =
+			reader != NULL && reader->is_array && type_is_array_domain(column->atttypid);
+		rows->casts[i] = cast_prepare_or_parse(
+			rows->are_arrays[i] ? TEXTARRAYOID
+								: field_types[reader != NULL ? reader->type : FIELD_TEXT].oid,
+			column->atttypid, column->atttypmod);
 	}
 }
 
@@ -51,7 +64,8 @@ fill_typed(RowSource *self, Datum *values, bool *nulls)
 		value = reader != NULL ? column_read(reader, rows->nodes.nodes.node) : NULL_VALUE;
 		nulls[i] = value.isnull;
 		if (reader != NULL && !value.isnull)
-			values[i] = value_to_datum(reader->type, value);
+			values[i] = rows->are_arrays[i] ? read_spelling(TEXTARRAYOID, value_text(value))
+											: value_to_datum(reader->type, value);
 
 		/* Nulls too, since a domain may refuse them */
 		values[i] = cast_apply(rows->casts[i], values[i], &nulls[i]);

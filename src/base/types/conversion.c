@@ -169,6 +169,20 @@ conversion_apply(const Conversion *conversion, Datum datum)
 }
 
 bool
+conversion_has_rounded(const Conversion *conversion, Datum datum, Value value)
+{
+	FieldType from;
+	FieldType to = conversion->to.base;
+
+	if (conversion->cast == NULL || value.isnull || (from = field_type_of(conversion->from)) == 0 ||
+		field_types[from].family != field_types[to].family ||
+		!(field_types[to].family == FAMILY_NUMBER ? field_types[to].form == FORM_INTEGER
+												  : to == FIELD_DATE))
+		return false;
+	return value_compare_across(from, value_from_datum(from, datum), to, value) != 0;
+}
+
+bool
 conversion_is_mutable(const Conversion *conversion)
 {
 	if (conversion->inner != NULL)

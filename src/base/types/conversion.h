@@ -15,6 +15,9 @@ extern Conversion *conversion_prepare(Oid from, const DataType *to);
 /* The value may point into the datum. May leak. */
 extern Value conversion_apply(const Conversion *conversion, Datum datum);
 
+/* Did a datum lose a fraction, or a time of day, as it became this value? */
+extern bool conversion_has_rounded(const Conversion *conversion, Datum datum, Value value);
+
 /* Can one datum give different values at different times, enum labels aside? */
 extern bool conversion_is_mutable(const Conversion *conversion);
 

@@ -28,8 +28,14 @@ type_orders_as_stored(const DataType *type)
 static Text
 lower_case(Text text)
 {
-	Text converted = text_to_server(text);
+	Text converted;
+	bool may_change = false;
 
+	for (uint32 i = 0; i < text.length; i++)
+		may_change |= IS_HIGHBIT_SET(text.data[i]) || (text.data[i] >= 'A' && text.data[i] <= 'Z');
+	if (!may_change)
+		return text;
+	converted = text_to_server(text);
 	return text_of(
 		string_from_server(str_tolower(converted.data, converted.length, DEFAULT_COLLATION_OID)));
 }
@@ -105,27 +111,35 @@ type_has_many_spellings(const DataType *type)
 		   (type->collation != NULL && !get_collation_isdeterministic(type_find_collation(type)));
 }
 
-/*
- * For a type with many spellings: bytes that equal values share. Unequal ones may
- * share them too. A SQL type with no hash function is taken at its spelling.
- */
+static TypeCacheEntry *
+hashing_of(Oid sql_type)
+{
+	TypeCacheEntry *entry = OidIsValid(sql_type)
+								? lookup_type_cache(sql_type, TYPECACHE_HASH_EXTENDED_PROC_FINFO)
+								: NULL;
+
+	return entry != NULL && OidIsValid(entry->hash_extended_proc) ? entry : NULL;
+}
+
+/* A SQL type with no hash function has to be taken at its spelling. */
+bool
+type_can_fold(const DataType *type)
+{
+	return type_has_many_spellings(type) &&
+		   (type->kind == DATA_CITEXT || hashing_of(ordering_type(type)) != NULL);
+}
+
+/* For a type that can: bytes that equal values share. Unequal ones may share them too. */
 Text
 data_fold(const DataType *type, Value value)
 {
-	DataType collated = {DATA_COLLATED, FIELD_TEXT, .collation = type->collation};
-	Text text = value_text(value);
-	TypeCacheEntry *entry;
-	Oid sql_type;
+	Oid sql_type = ordering_type(type);
+	TypeCacheEntry *entry = hashing_of(sql_type);
 
-	if (type->kind == DATA_CITEXT)
-		text = lower_case(text);
-	sql_type = ordering_type(type->kind == DATA_CITEXT ? &collated : type);
-	entry = OidIsValid(sql_type) ? lookup_type_cache(sql_type, TYPECACHE_HASH_EXTENDED_PROC_FINFO)
-								 : NULL;
-	if (entry == NULL || !OidIsValid(entry->hash_extended_proc))
-		return text;
-	return text_of(
-		psprintf(UINT64_FORMAT, DatumGetUInt64(FunctionCall2Coll(
-									&entry->hash_extended_proc_finfo, type_find_collation(type),
-									read_spelling(sql_type, text), UInt64GetDatum(0)))));
+	if (entry == NULL)
+		return type->kind == DATA_CITEXT ? lower_case(value_text(value)) : value_text(value);
+	return text_of(psprintf(UINT64_FORMAT,
+							DatumGetUInt64(FunctionCall2Coll(
+								&entry->hash_extended_proc_finfo, type_find_collation(type),
+								read_spelling(sql_type, value_text(value)), UInt64GetDatum(0)))));
 }

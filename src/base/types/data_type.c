@@ -153,8 +153,11 @@ DataType
 type_of_key_column(Oid sql_type, Oid collation)
 {
 	Oid base = getBaseType(sql_type);
+	Oid element = array_element(base);
 	DataType type;
 
+	if (OidIsValid(element) && OidIsValid(get_array_type(getBaseType(element))))
+		base = get_array_type(getBaseType(element));
 	if (base == TEXTOID || base == VARCHAROID || base == NAMEOID)
 		type = type_of_kind(DATA_COLLATED);
 	else if (base == BPCHAROID)

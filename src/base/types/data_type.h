@@ -111,6 +111,7 @@ extern int data_label_position(const DataType *type, Text label);
 extern bool type_orders_as_stored(const DataType *type);
 extern int data_compare(const DataType *type, Value a, Value b);
 extern bool type_has_many_spellings(const DataType *type);
+extern bool type_can_fold(const DataType *type);
 extern Text data_fold(const DataType *type, Value value);
 
 #endif

@@ -42,9 +42,11 @@ extern Text *key_split(Text key, int count);
 /* typed_key.c. All may leak. */
 extern Text key_require(const KeyType *type, Text given);
 extern bool key_read(const KeyType *type, Text given, Text *key);
+extern bool key_convert(const KeyType *type, Oid sql_type, Datum datum, Text *key);
 extern Text key_part(const KeyType *type, Text key, int column);
 extern int key_compare(const KeyType *type, Text a, Text b);
 extern bool key_has_many_spellings(const KeyType *type);
+extern bool key_can_fold(const KeyType *type);
 extern Text key_fold(const KeyType *type, Text key);
 extern bool key_types_are_equal(const KeyType *a, const KeyType *b);
 extern int key_match_column(const KeyType *type, const char *name);

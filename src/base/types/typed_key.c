@@ -4,9 +4,13 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
+
 #include "base/attempt.h"
 #include "base/text/lex.h"
 #include "base/types/key.h"
+#include "base/types/spelling.h"
+#include "base/values/cast.h"
 
 /* An integer with fewer digits than this fits the type, whatever they are. */
 static const uint32 integer_digits[LAST_FIELD_TYPE + 1] = {
@@ -95,6 +99,38 @@ key_read(const KeyType *type, Text given, Text *key)
 	return is_read;
 }
 
+static Datum
+cast_datum(Oid from, Oid to, Datum datum)
+{
+	return cast_apply(cast_prepare(from, to, -1), datum, &(bool){false});
+}
+
+/*
+ * Takes a value with its own spelling, and respells it where that would be misread: a
+ * time as one of another type, or a float as an integer. Returns false if no key equals it.
+ */
+bool
+key_convert(const KeyType *type, Oid sql_type, Datum datum, Text *key)
+{
+	FieldType to =
+		type->count == 1 && type_is_plain(&type->columns[0].type) ? type->columns[0].type.base : 0;
+	FieldType from =
+		to != 0 && sql_type != TEXTOID ? field_type_of(key_reader_of_any(sql_type).type) : 0;
+	Datum converted;
+
+	if (from == 0 || from == to || field_types[from].family != field_types[to].family)
+		return true;
+	if (field_types[from].form == FORM_FLOAT && field_types[to].form == FORM_INTEGER)
+		*key = key_require(&(KeyType){1, &(KeyColumn){"", plain_type(FIELD_NUMERIC)}}, *key);
+	if (field_types[from].family != FAMILY_TIME)
+		return true;
+	converted = cast_datum(field_types[from].oid, field_types[to].oid, datum);
+	*key = spell(field_types[to].oid, converted);
+	return value_identical(
+		from, value_from_datum(from, datum),
+		value_from_datum(from, cast_datum(field_types[to].oid, field_types[from].oid, converted)));
+}
+
 /* The spelling of one column of a stored key */
 Text
 key_part(const KeyType *type, Text key, int column)
@@ -127,6 +163,15 @@ key_has_many_spellings(const KeyType *type)
 	return false;
 }
 
+bool
+key_can_fold(const KeyType *type)
+{
+	for (int i = 0; i < type->count; i++)
+		if (type_can_fold(&type->columns[i].type))
+			return true;
+	return false;
+}
+
 /* Text that equal keys share, and unequal ones all but never do */
 Text
 key_fold(const KeyType *type, Text key)
@@ -139,7 +184,7 @@ key_fold(const KeyType *type, Text key)
 		if (type_has_many_spellings(&type->columns[i].type))
 			parts[i] = data_fold(&type->columns[i].type, text_value(parts[i]));
 	}
-	return key_join(parts, type->count);
+	return type->count == 1 ? parts[0] : key_join(parts, type->count);
 }
 
 bool

@@ -50,7 +50,8 @@ bound_columns(const Binding *binding, int input)
 					   binding->field_columns);
 }
 
-static List *
+/* The same, and those that it skips */
+List *
 known_columns(const Binding *binding, int input)
 {
 	return list_concat(bound_columns(binding, input),

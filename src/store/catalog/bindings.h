@@ -17,6 +17,7 @@ typedef struct BoundTable
 	Oid oid;		  /* which may be of a table that is gone */
 	const char *name; /* as it was when it was bound */
 	bool is_by_name;  /* found since a restore, and not yet stored by its OID */
+	Oid predecessor;  /* while a remap moves it from one table to another */
 } BoundTable;
 
 typedef struct BoundColumn
@@ -102,6 +103,7 @@ bound_table(const Binding *binding, int input)
 typedef bool (*ChangeVisitor)(text *source, text *target, void *argument);
 
 extern List *bound_columns(const Binding *binding, int input);
+extern List *known_columns(const Binding *binding, int input);
 extern List *bound_column_names(List *columns);
 extern void binding_find_columns(Binding *binding);
 

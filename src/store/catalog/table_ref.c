@@ -82,6 +82,8 @@ table_ref_parse(const char *name)
 		return make_ref(table, column, OidIsValid(table) ? "" : name);
 	}
 	table = table_ref_find(quote_qualified_identifier(linitial(parts), lsecond(parts)));
+	if (!OidIsValid(table))
+		return make_ref(table, column, name);
 	column.number = Max(get_attnum(table, lthird(parts)), 0);
 	if (list_length(parts) > 3)
 		column.pinned_type = column.number > 0 ? get_atttype(table, column.number) : UNKNOWNOID;
@@ -121,7 +123,11 @@ column_ref_make(Oid table, ColumnPlace column)
 ColumnPlace
 column_ref_read(Datum ref)
 {
-	return ((const TableRef *) PG_DETOAST_DATUM(ref))->column;
+	const TableRef *stored = (const TableRef *) PG_DETOAST_DATUM(ref);
+
+	if (!OidIsValid(stored->table))
+		stored = (const TableRef *) DatumGetPointer(table_ref_parse(stored->name));
+	return stored->column;
 }
 
 Datum

@@ -138,7 +138,7 @@ nodes_find(NodeTable *nodes, Text key)
 NodeId
 nodes_find_equal(NodeTable *nodes, Text key)
 {
-	if (!key_has_many_spellings(&nodes->key))
+	if (!key_can_fold(&nodes->key))
 		return NO_NODE;
 	if (nodes->folds == NULL)
 	{

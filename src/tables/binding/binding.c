@@ -270,7 +270,8 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 	bind_keys(&binding, table, entity, key_columns, bindings);
 
 	/* Binding it again by the same columns does not make a table's own type one made by hand. */
-	if (old != NULL && columns_are_same(old->keys[0].columns, binding.keys[0].columns) &&
+	if (old != NULL && old->origin != ORIGIN_UNKNOWN &&
+		columns_are_same(old->keys[0].columns, binding.keys[0].columns) &&
 		columns_are_same(old->keys[1].columns, binding.keys[1].columns) &&
 		table_can_be_tracked(table))
 		binding.origin = old->origin;

@@ -15,17 +15,6 @@ binding_of(const Commit *commit, const char *name)
 	return commit->branch != NULL ? find_binding(branch_bindings(commit), name) : NULL;
 }
 
-static BoundColumn *
-column_of(const Binding *binding, const char *field)
-{
-	ListCell *cell;
-
-	foreach (cell, binding != NULL ? binding->field_columns : NIL)
-		if (strcmp(((BoundColumn *) lfirst(cell))->field, field) == 0)
-			return lfirst(cell);
-	return NULL;
-}
-
 /* Version 1.0 did not record the fields, but matched them to the columns in any case. */
 static BoundColumn *
 column_filling(const Commit *commit, Binding *binding, const char *field)
@@ -42,7 +31,7 @@ column_filling(const Commit *commit, Binding *binding, const char *field)
 		if (position >= 0)
 			column->field = before->fields[position].name;
 	}
-	return column_of(binding, field);
+	return binding != NULL ? column_of_field(binding, field) : NULL;
 }
 
 void

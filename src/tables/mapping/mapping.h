@@ -21,6 +21,7 @@ typedef struct Table
 	List *links;	  /* of Link */
 	List *skipped;
 	bool is_type;
+	bool has_new_key; /* of other columns than before a remap */
 
 	/* What it fills. Both may be changed until the mapping is finished. */
 	Entity *entity;
@@ -80,6 +81,7 @@ extern const char *table_label(Relation table);
 extern void report_entity(Mapping *mapping, const Entity *entity);
 extern void report_change(Mapping *mapping, const char *change);
 extern void report_unmapped_table(Mapping *mapping, const Table *table);
+extern void report_unfilled_fields(Mapping *mapping, const Table *table);
 extern void report_foreign_keys(Mapping *mapping, const Table *table);
 
 #endif

@@ -60,20 +60,39 @@ is_in_foreign_key(List *keys, int column)
 	return false;
 }
 
-/* Columns after the last bound one may have been added since. */
+/* The first column that version 1.0 would have taken and the binding lacks, or 0 */
+static int
+first_column_not_taken(const Binding *binding, Relation table)
+{
+	List *keys = table_foreign_keys(table);
+	ListCell *cell;
+
+	foreach (cell, list_difference_int(unbound_column_numbers(table, binding),
+									   column_numbers(table, binding->skipped_columns)))
+		if (!is_in_foreign_key(keys, lfirst_int(cell)) &&
+			could_be_field_then(TupleDescAttr(RelationGetDescr(table), lfirst_int(cell) - 1)))
+			return lfirst_int(cell);
+	return 0;
+}
+
+/* Columns after the last bound one were most likely added since, but that cannot be known. */
 static bool
 took_every_column(const Binding *binding, Relation table)
 {
-	List *keys = table_foreign_keys(table);
-	int last = 0;
+	int first = first_column_not_taken(binding, table);
 	ListCell *cell;
 
+	if (first == 0)
+		return true;
 	foreach (cell, column_numbers(table, bound_columns(binding, SOURCE_TABLE)))
-		last = Max(last, lfirst_int(cell));
-	foreach (cell, unbound_column_numbers(table, binding))
-		if (lfirst_int(cell) < last && !is_in_foreign_key(keys, lfirst_int(cell)) &&
-			could_be_field_then(TupleDescAttr(RelationGetDescr(table), lfirst_int(cell) - 1)))
+		if (lfirst_int(cell) > first)
 			return false;
+	ereport(WARNING,
+			errmsg("\"%s\" gains the columns of %s from \"%s\" on, which version 1.0 did not bind",
+				   for_message(binding->name), table_name(binding->source.oid),
+				   column_name(table, (AttrNumber) first)),
+			errhint("If they were left out on purpose, roll back, and bind it again with "
+					"graph_bind() before the remap."));
 	return true;
 }
 

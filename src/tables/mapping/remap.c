@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/relation.h"
+#include "utils/lsyscache.h"
 
 #include "store/view/contents.h"
 #include "tables/mapping/origin.h"
@@ -36,10 +37,11 @@ follow_swaps(Mapping *mapping, Binding *binding)
 
 		if (!OidIsValid(successor))
 			continue;
+		table->predecessor = table->oid;
 		table->oid = successor;
-		foreach (cell, list_concat(bound_columns(binding, input),
-								   input == SOURCE_TABLE ? binding->skipped_columns : NIL))
-			((BoundColumn *) lfirst(cell))->ref.number = 0;
+		foreach (cell, known_columns(binding, input))
+			((BoundColumn *) lfirst(cell))->ref.number =
+				Max(get_attnum(successor, ((BoundColumn *) lfirst(cell))->name), 0);
 		if (input == SOURCE_TABLE && binding->origin != ORIGIN_FOREIGN_KEY)
 			report_change(mapping, psprintf("%s from the table that is now called %s",
 											string_to_server(binding->name), table->name));
@@ -52,23 +54,23 @@ static void
 loosen_fields(Commit *commit, Binding *binding, Relation table)
 {
 	Entity *entity = entity_copy(tables_require_entity(commit, binding));
-	bool has_lost_key = false;
+	bool loses_key = false;
 	ListCell *cell;
 
 	foreach (cell, binding->field_columns)
 	{
 		BoundColumn *column = lfirst(cell);
-		int field = entity_match_field(entity, column->field);
+		int field = bound_field(entity, binding, column);
 
 		if (field < 0)
 			binding->field_columns = foreach_delete_current(binding->field_columns, cell);
 		else
 		{
 			column->field = entity->fields[field].name;
-			has_lost_key |= entity->fields[field].is_key && column_attribute(table, column) == NULL;
+			loses_key |= entity->fields[field].is_key && column_attribute(table, column) == NULL;
 		}
 	}
-	if (!has_lost_key)
+	if (!loses_key)
 		return;
 	for (int i = 0; i < entity->field_count; i++)
 		entity->fields[i].is_key = false;
@@ -76,7 +78,29 @@ loosen_fields(Commit *commit, Binding *binding, Relation table)
 	commit_install_staged(commit);
 }
 
-/* Returns false if the binding is of a foreign key that has lost a column, and is gone with it. */
+/* Do a foreign key's columns now refer only to some other table than its relation leads to? */
+static bool
+refers_elsewhere(Relation table, const Binding *binding, const Binding *target)
+{
+	List *columns = column_numbers(table, binding->keys[1].columns);
+	bool is_elsewhere = false;
+	ListCell *cell;
+
+	foreach (cell, target != NULL ? table_foreign_keys(table) : NIL)
+	{
+		const ForeignKey *key = lfirst(cell);
+
+		if (list_length(key->columns) != list_length(columns) ||
+			list_difference_int(key->columns, columns) != NIL)
+			continue;
+		if (key->table == target->source.oid || key->table == target->source.predecessor)
+			return false;
+		is_elsewhere = true;
+	}
+	return is_elsewhere;
+}
+
+/* Returns false if the binding is of a foreign key that is no more, and is gone with it. */
 static bool
 shed_losses(Mapping *mapping, Binding *binding, List *bindings)
 {
@@ -98,7 +122,9 @@ shed_losses(Mapping *mapping, Binding *binding, List *bindings)
 	if (!binding->follows_columns && binding->origin == ORIGIN_TABLE)
 		(void) follow_numbers(binding);
 
-	is_kept = binding->origin != ORIGIN_FOREIGN_KEY || has_columns(table, binding->keys[1].columns);
+	is_kept = binding->origin != ORIGIN_FOREIGN_KEY ||
+			  (has_columns(table, binding->keys[1].columns) &&
+			   !refers_elsewhere(table, binding, find_binding(bindings, entity->target->name)));
 	if (is_kept)
 	{
 		loosen_fields(commit, binding, table);
@@ -107,7 +133,7 @@ shed_losses(Mapping *mapping, Binding *binding, List *bindings)
 	else
 	{
 		define_remove(commit, binding->name);
-		report_change(mapping, psprintf("no relation %s, whose column was dropped",
+		report_change(mapping, psprintf("no relation %s, whose foreign key is gone",
 										string_to_server(binding->name)));
 	}
 	relation_close(table, NoLock);
@@ -135,18 +161,31 @@ require_no_edges_by_hand(const Mapping *mapping, const Entity *type, List *bindi
 						"with the new keys."));
 }
 
+/* Has a column of the key gone, or has the table's key grown past it? */
+static bool
+has_lost_key(const Table *table)
+{
+	List *key = table_key(table->relation);
+
+	return list_member_int(table->key, 0) || (list_length(key) > list_length(table->key) &&
+											  list_difference_int(table->key, key) == NIL &&
+											  !table_is_unique_on(table->relation, table->key) &&
+											  equal(key, list_difference_int(key, table->skipped)));
+}
+
 /* The key's columns keep the names that they have in the graph. */
 static void
 remap_key(const Mapping *mapping, Table *table, List *bindings)
 {
 	Entity *type = table->entity;
-	bool is_lost = list_member_int(table->key, 0);
+	bool is_lost = has_lost_key(table);
 	KeyType key;
 
 	if (is_lost && table_key(table->relation) == NIL)
 		return;
 	if (is_lost)
 	{
+		table->has_new_key = true;
 		table->key = table_key(table->relation);
 		table->binding->keys[0].columns = bound_columns_of(table->relation, table->key);
 	}
@@ -182,14 +221,25 @@ find_link(const Table *table, List *columns, const Entity *target)
 
 /* Returns the link that the end follows, if it still has one. */
 static const Link *
-remap_end(Table *table, int end)
+remap_end(const Mapping *mapping, Table *table, int end)
 {
+	const Entity *type = entity_end(table->entity, end);
 	const Link *link =
-		find_link(table, column_numbers(table->relation, table->binding->keys[end].columns),
-				  entity_end(table->entity, end));
+		find_link(table, column_numbers(table->relation, table->binding->keys[end].columns), type);
+	ListCell *cell;
 
 	if (link != NULL)
 		table->binding->keys[end] = link_key(table, link);
+	foreach (cell, link == NULL ? mapping->tables : NIL)
+		if (((Table *) lfirst(cell))->has_new_key &&
+			((Table *) lfirst(cell))->entity->id == type->id)
+			ereport(
+				ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
+				errmsg("cannot give type \"%s\" another key, because relation \"%s\" goes by the "
+					   "old one",
+					   for_message(type->name), for_message(table->entity->name)),
+				errhint("Give its table a foreign key on the same columns, or call "
+						"graph_unbind() and graph_remove()."));
 	return link;
 }
 
@@ -200,8 +250,9 @@ remap_relation(const Mapping *mapping, Table *table)
 	const Link *link;
 	ListCell *cell;
 
-	(void) remap_end(table, 0);
-	link = remap_end(table, 1);
+	if (table->binding->origin != ORIGIN_FOREIGN_KEY)
+		(void) remap_end(mapping, table, 0);
+	link = remap_end(mapping, table, 1);
 	if (table->binding->origin != ORIGIN_FOREIGN_KEY)
 	{
 		map_fields(table);
@@ -285,6 +336,8 @@ take_up_gains(Mapping *mapping, List *bindings, List *stored)
 			remap_type(mapping, table, followed);
 		if (table->is_type && table->binding->origin == ORIGIN_TABLE)
 			report_foreign_keys(mapping, table);
+		if (table->binding->origin == ORIGIN_TABLE)
+			report_unfilled_fields(mapping, table);
 	}
 }
 

@@ -149,7 +149,7 @@ note_present_names(Binding *binding)
 
 	binding->source.name = table_name(binding->source.oid);
 	foreach_bound_table (input, binding)
-		foreach (cell, bound_columns(binding, input))
+		foreach (cell, known_columns(binding, input))
 			if (((BoundColumn *) lfirst(cell))->name[0] != '\0')
 				((BoundColumn *) lfirst(cell))->bound_name = ((BoundColumn *) lfirst(cell))->name;
 }

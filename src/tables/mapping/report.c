@@ -22,6 +22,7 @@ table_label(Relation table)
 void
 report_entity(Mapping *mapping, const Entity *entity)
 {
+	const Entity *old = schema_exact(mapping->commit->view->schema, entity->name);
 	StringInfo out = &mapping->made;
 
 	appendStringInfo(out, "\n  %s%s %s", entity->is_multi ? "multi " : "",
@@ -31,7 +32,8 @@ report_entity(Mapping *mapping, const Entity *entity)
 						 string_to_server(entity->target->name));
 	if (entity->field_count > 0)
 		appendStringInfo(out, " (%s)", string_to_server(field_list_print(entity)));
-	if (entity->key.count > 1)
+	if (entity->key.count > 1 ||
+		(entity->key.count == 1 && old != NULL && !key_types_are_equal(&old->key, &entity->key)))
 		appendStringInfo(out, ", with the key (%s)",
 						 string_to_server(key_list_print(&entity->key)));
 }
@@ -69,6 +71,20 @@ report_unmapped_table(Mapping *mapping, const Table *table)
 					 table_can_be_tracked(table->relation)
 						 ? "it has neither a key nor exactly two foreign keys to types"
 						 : "only a table has keys to go by");
+}
+
+void
+report_unfilled_fields(Mapping *mapping, const Table *table)
+{
+	const Entity *entity = table->entity;
+
+	for (int i = 0; i < entity->field_count; i++)
+		if (column_of_field(table->binding, entity->fields[i].name) == NULL)
+			appendStringInfo(&mapping->left_out,
+							 "\n  field %s.%s: no column fills it, so it keeps its values; "
+							 "graph_drop_field() drops it",
+							 string_to_server(entity->name),
+							 string_to_server(entity->fields[i].name));
 }
 
 static bool

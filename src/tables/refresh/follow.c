@@ -9,7 +9,7 @@
 #include "postgres.h"
 
 #include "access/relation.h"
-#include "catalog/pg_type.h"
+#include "utils/lsyscache.h"
 
 #include "algebra/plan/analyze.h"
 #include "tables/refresh/follow.h"
@@ -28,12 +28,24 @@ describe_following(void *binding)
 	errcontext("following the columns of table %s", ((const Binding *) binding)->source.name);
 }
 
+/* The field's position, or -1. A reset to before a rename leaves it with the column's name. */
+int
+bound_field(const Entity *entity, const Binding *binding, const BoundColumn *column)
+{
+	const char *name = string_from_server(column->bound_name);
+	int position = entity_match_field(entity, column->field);
+
+	return position < 0 && column_of_field(binding, name) == NULL ? entity_exact_field(entity, name)
+																  : position;
+}
+
 /* Returns whether the column's record has changed. */
 static bool
 follow_type(Commit *commit, const Binding *binding, BoundColumn *column, Oid sql_type)
 {
 	const Entity *entity = bound_entity(commit, binding);
-	int position = entity_match_field(entity, column->field);
+	int position = bound_field(entity, binding, column);
+	const char *field = column->field;
 	DataType type = type_of_column(sql_type);
 	Oid pinned = column->ref.pinned_type;
 
@@ -43,6 +55,7 @@ follow_type(Commit *commit, const Binding *binding, BoundColumn *column, Oid sql
 					   entity_kind_name(entity->kind), for_message(entity->name),
 					   for_message(column->field), column->name),
 				errhint("Call graph_remap() to add it, or graph_bind() to do without."));
+	column->field = entity->fields[position].name;
 	if (types_are_equal(&type, &entity->fields[position].declared))
 		column->ref.pinned_type = InvalidOid;
 	else if ((pinned == sql_type || !binding->follows_columns) &&
@@ -53,7 +66,7 @@ follow_type(Commit *commit, const Binding *binding, BoundColumn *column, Oid sql
 		alter_retype_field(commit, entity->name, entity->fields[position].name, type, false);
 		column->ref.pinned_type = InvalidOid;
 	}
-	return column->ref.pinned_type != pinned;
+	return column->ref.pinned_type != pinned || strcmp(field, column->field) != 0;
 }
 
 bool
@@ -95,8 +108,7 @@ follow_numbers(Binding *binding)
 	{
 		Relation table = bound_table_open(binding, input);
 
-		foreach (cell, list_concat(bound_columns(binding, input),
-								   input == SOURCE_TABLE ? binding->skipped_columns : NIL))
+		foreach (cell, known_columns(binding, input))
 		{
 			BoundColumn *column = lfirst(cell);
 			Form_pg_attribute attribute = column_attribute(table, column);
@@ -168,6 +180,14 @@ Oid
 bound_table_successor(const BoundTable *table)
 {
 	Oid named = table_ref_find(table->name);
+	char kind = get_rel_relkind(named);
 
-	return named != table->oid ? named : InvalidOid;
+	/* A SQL view under a table's old name is most often a front for that very table. */
+	if (named == table->oid ||
+		!(kind == RELKIND_RELATION || kind == RELKIND_PARTITIONED_TABLE ||
+		  kind == RELKIND_MATVIEW ||
+		  ((kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE) &&
+		   (get_rel_relkind(table->oid) == kind || get_rel_name(table->oid) == NULL))))
+		return InvalidOid;
+	return named;
 }

@@ -12,6 +12,7 @@
 extern bool follow_fields(Commit *commit, Binding *binding, Relation table);
 extern bool follow_numbers(Binding *binding);
 
+extern int bound_field(const Entity *entity, const Binding *binding, const BoundColumn *column);
 extern void follow_key(Commit *commit, const Binding *binding, Relation table);
 extern bool key_keeps_its_spelling(const KeyType *before, const KeyType *after);
 

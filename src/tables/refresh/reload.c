@@ -11,8 +11,8 @@
 #include "utils/snapmgr.h"
 
 #include "base/sets/radix.h"
+#include "tables/refresh/losses.h"
 #include "tables/refresh/reload.h"
-#include "write/load.h"
 
 /* The logged keys may take this share of the memory limit. With more, all rows are read. */
 #define LOG_SHARE 16
@@ -166,41 +166,6 @@ delete_node(Batch *batch, Contents *loaded, RowId row, void *argument)
 	batch_delete_row(batch, reload->entity, row);
 }
 
-static void
-warn_of_losses(const Reload *reload, const LoadLosses *losses)
-{
-	const Entity *entity = reload->entity;
-	const char *table = table_name(reload->binding->source.oid);
-	bool is_type = entity->kind == ENTITY_TYPE;
-	bool has_lookup = reload->binding->keys[0].has_lookup || reload->binding->keys[1].has_lookup;
-
-	if (losses->null_keys > 0)
-		ereport(WARNING,
-				errmsg_plural("\"%s\" leaves out %lld row of %s, which has %s",
-							  "\"%s\" leaves out %lld rows of %s, which have %s", losses->null_keys,
-							  for_message(entity->name), (long long) losses->null_keys, table,
-							  is_type	   ? "a null in the key"
-							  : has_lookup ? "an end that is null or refers to no row"
-										   : "a null end"),
-				errhint(is_type
-							? "Give the rows keys, or bind a view that leaves them out."
-							: "To keep such rows, add the table as a type with graph_add_table(). "
-							  "To do without this warning, bind a view that leaves them out."));
-	if (losses->repeats > 0)
-		ereport(
-			WARNING,
-			errmsg_plural("\"%s\" merges %lld row of %s into another with the same %s",
-						  "\"%s\" merges %lld rows of %s into others with the same %s",
-						  losses->repeats, for_message(entity->name), (long long) losses->repeats,
-						  table, is_type ? "key" : "ends"),
-			reload->select.has_fields ? errdetail("The one whose fields sort first is kept.") : 0,
-			errhint(
-				is_type ? "Choose a key that is unique. graph_add_table() takes several columns."
-				: reload->binding->origin == ORIGIN_BY_HAND
-					? "Bind it to a multi relation, which keeps every row."
-					: "Call graph_remap() to make it a multi relation, which keeps every row."));
-}
-
 static bool
 has_keys(const Reload *reload)
 {
@@ -275,6 +240,7 @@ reload_type(Reload *reload)
 			batch_set_field(batch, reload->select.fields[column], NULL_VALUE);
 	}
 	batch_finish(batch);
+	warn_of_lost_edges(reload, view);
 	vector_free(commit->budget, reload->orphans);
 	view_close(view);
 }

@@ -11,8 +11,8 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "store/catalog/bindings.h"
 #include "tables/source/column_reader.h"
+#include "tables/source/columns.h"
 
 /* Foreign keys can refer to each other in a circle. */
 #define MAX_HOPS 8
@@ -28,7 +28,8 @@ make_reader(Contents *nodes, int field, int key_column)
 	*reader = (ColumnReader){field != NO_FIELD		   ? type->fields[field].type
 							 : key_column != WHOLE_KEY ? type->key.columns[key_column].type.base
 													   : FIELD_TEXT,
-							 nodes, field, key_column};
+							 nodes, field, key_column,
+							 field != NO_FIELD && type->fields[field].declared.is_array};
 	return reader;
 }
 
@@ -123,17 +124,6 @@ find_bound(Contents *nodes, List *bindings, const char *name, int hops)
 	return reader;
 }
 
-static bool
-is_filled(const Binding *binding, const char *field)
-{
-	ListCell *cell;
-
-	foreach (cell, binding->field_columns)
-		if (strcmp(((BoundColumn *) lfirst(cell))->field, field) == 0)
-			return true;
-	return false;
-}
-
 /* What the table's own binding, if any, fills from another column is not this one's. */
 static ColumnReader *
 find_named(Contents *nodes, const Binding *own, const char *name)
@@ -142,7 +132,7 @@ find_named(Contents *nodes, const Binding *own, const char *name)
 	int key_column = entity_exact_field(type, name) < 0 ? key_match_column(&type->key, name) : -1;
 	int field = key_column < 0 ? entity_match_field(type, name) : NO_FIELD;
 
-	if (own != NULL && (field < 0 || is_filled(own, type->fields[field].name)))
+	if (own != NULL && (field < 0 || column_of_field(own, type->fields[field].name) != NULL))
 		return NULL;
 	return key_column >= 0 || field >= 0 ? make_reader(nodes, field, key_column) : NULL;
 }

@@ -19,6 +19,7 @@ typedef struct ColumnReader
 	Contents *nodes;
 	int field;
 	int key_column;
+	bool is_array;
 
 	/* Of a foreign key's column */
 	Adjacency *edges;

@@ -56,6 +56,18 @@ column_numbers(Relation table, List *columns)
 	return numbers;
 }
 
+/* NULL if none fills it */
+BoundColumn *
+column_of_field(const Binding *binding, const char *field)
+{
+	ListCell *cell;
+
+	foreach (cell, binding->field_columns)
+		if (strcmp(((BoundColumn *) lfirst(cell))->field, field) == 0)
+			return lfirst(cell);
+	return NULL;
+}
+
 /* Until they are locked, a column that is being renamed could pass for a dropped one. */
 void
 bound_tables_lock(Binding *binding)
@@ -78,7 +90,8 @@ bound_table_open(const Binding *binding, int input)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
 				errmsg("table %s, which is bound to \"%s\", was dropped", bound->name,
 					   for_message(binding->name)),
-				errhint("Bind another with graph_bind(), or call graph_unbind()."));
+				errhint("Bind another with graph_bind(), or call graph_unbind(). "
+						"graph_remap() moves to a new table of the same name."));
 	foreach (cell, bound_columns(binding, input))
 		if (column_attribute(table, lfirst(cell)) == NULL)
 			ereport(
@@ -87,7 +100,10 @@ bound_table_open(const Binding *binding, int input)
 					   table_name(bound->oid), for_message(binding->name),
 					   ((const BoundColumn *) lfirst(cell))->bound_name),
 				errhint(
-					"Call graph_remap(), bind it again with graph_bind(), or call graph_unbind()."));
+					binding->origin == ORIGIN_FOREIGN_KEY ||
+							(binding->origin == ORIGIN_TABLE && binding->key_count == 1)
+						? "Call graph_remap(), bind it again with graph_bind(), or call graph_unbind()."
+						: "Bind it again with graph_bind(), or call graph_unbind()."));
 	return table;
 }
 

@@ -16,6 +16,7 @@ extern BoundColumn *bound_column(Relation table, AttrNumber number);
 extern List *bound_columns_of(Relation table, List *numbers);
 extern List *column_numbers(Relation table, List *columns);
 extern Form_pg_attribute column_attribute(Relation table, const BoundColumn *column);
+extern BoundColumn *column_of_field(const Binding *binding, const char *field);
 extern List *unbound_column_numbers(Relation table, const Binding *binding);
 extern void bound_tables_require_select(const Binding *binding);
 extern void bound_tables_lock(Binding *binding);

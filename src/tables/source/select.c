@@ -92,6 +92,30 @@ append_key(StringInfo out, List *expressions)
 						 list->data, list->data);
 }
 
+/* Rows whose keys are equal and spelled apart are one node, under the spelling that sorts first. */
+static void
+append_shared_spelling(const Clauses *clauses, List *expressions)
+{
+	StringInfo list = makeStringInfo();
+	StringInfo spellings = makeStringInfo();
+	List *firsts = NIL;
+	ListCell *cell;
+
+	foreach (cell, expressions)
+	{
+		appendStringInfo(list, "%s%s", list->len > 0 ? ", " : "", (char *) lfirst(cell));
+		appendStringInfo(spellings, "%s%s" AS_BYTES, spellings->len > 0 ? ", " : "",
+						 (char *) lfirst(cell));
+	}
+	foreach (cell, expressions)
+		firsts = lappend(firsts,
+						 psprintf("pg_catalog.first_value(%s) OVER (PARTITION BY %s ORDER BY %s)",
+								  (char *) lfirst(cell), list->data, spellings->data));
+	append_key(clauses->columns, firsts);
+	resetStringInfo(clauses->order);
+	appendStringInfo(clauses->order, " ORDER BY %s", list->data);
+}
+
 static void
 add_key(BoundSelect *select, const Clauses *clauses, int end)
 {
@@ -135,7 +159,14 @@ add_key(BoundSelect *select, const Clauses *clauses, int end)
 			(wanted->count == 0 || types_spell_alike(type, &wanted->columns[i].type));
 	}
 	appendStringInfoString(clauses->columns, end > 0 ? ", " : "");
-	append_key(clauses->columns, selected->expressions);
+	if (binding->key_count == 1 && key_has_many_spellings(wanted) &&
+		!table_is_unique_on(table, column_numbers(table, columns)))
+	{
+		append_shared_spelling(clauses, selected->expressions);
+		select->can_pick = false;
+	}
+	else
+		append_key(clauses->columns, selected->expressions);
 	if (key->has_lookup)
 	{
 		join_lookup(clauses, key, table, alias);

@@ -21,6 +21,7 @@
 #include "catalog/pg_type.h"
 #include "commands/trigger.h"
 #include "miscadmin.h"
+#include "parser/parse_coerce.h"
 #include "storage/lmgr.h"
 #include "utils/catcache.h"
 #include "utils/guc.h"
@@ -132,10 +133,13 @@ static void
 mix_type(Hasher *hasher, Oid type)
 {
 	check_stack_depth();
-	if (type < FirstNormalObjectId)
-		return;
 	type = getBaseType(type);
-	if (type_is_enum(type))
+
+	/* A regclass, say, is printed as a name that any rename can change. */
+	if (type != OIDOID && type != INT4OID && type < FirstNormalObjectId &&
+		IsBinaryCoercible(type, OIDOID))
+		hasher->is_proof = false;
+	else if (type_is_enum(type))
 		mix_enum(hasher, type);
 	else if (type_is_array(type))
 		mix_type(hasher, get_element_type(type));

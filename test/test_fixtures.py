@@ -40,15 +40,82 @@ FORMAT_1_ANSWERS = {
     "problem FROM graph_list(), graph_check(name) problem": [],
 }
 
+BESS = {"milked": "05:30:00", "rest": "1 day 02:00:00", "brand": "\\x00ff", "collar": "10.0.0.9",
+        "worth": 1200.5, "nick": "Bess", "mood": "glad", "size": "big",
+        "yields": [[1, 2], [3, None]], "moods": ["sad", "calm"], "extra": [1.0, "a"], "calves": 3,
+        "coat": "red"}
 
-class Format1(DatabaseTest):
-    def test_it_opens_and_takes_writes(self):
+FORMAT_2_ANSWERS = FORMAT_1_ANSWERS | {
+    "graph_node('farm', 'cow', 'bess')": [(BESS,)],
+    """key FROM graph_find('farm',
+       'cow(nick = "BESS" and rest > "4 hours" and collar < "10.0.0.10")')""": [("bess",)],
+    """key FROM graph_find('farm', 'cow(mood < "calm" and size < "big")')""": [("dot",)],
+    "source, fields FROM graph_edges('farm', 'slept') ORDER BY 1, fields -> 'night'":
+        [("bess", {"night": 1, "hours": 8}), ("bess", {"night": 2, "hours": 5}),
+         ("dot", {"night": 1, "hours": 7})],
+    "source, fields FROM graph_edges('farm', 'ate') ORDER BY 1":
+        [("bess", {"kilos": 4}), ("bess", {"kilos": 4}), ("dot", {"kilos": 9})],
+    "change, new_fields FROM graph_diff('farm', 'farm@winter')": [("changed", {"kilos": 11})],
+    "name, definition FROM graph_schema('farm') WHERE kind = 'label' ORDER BY 1":
+        [("Asset", "barn, cow"), ("USED", "ate, slept")],
+    "graph_count('farm', 'USED')": [(3,)],
+    """key FROM graph_find('shop', 'client(_key < "a")')""": [("Bo",)],
+    """key FROM graph_find('shop', 'day(day > "2026-01-01")')""": [("2026-01-02",)],
+    """key FROM graph_find('shop', 'grade(_key > "calm")')""": [("glad",)],
+    """key FROM graph_find('shop', 'term("24 hours")')""": [("1 day",)],
+    """key FROM graph_find('shop', 'till("t1  ")')""": [("t1",)],
+    """key FROM graph_find('shop', 'card("0800.2B01.0203")')""": [("08:00:2b:01:02:03",)],
+    "key FROM graph_find('shop', 'bill(number < 10)')": [("(2026,9)",)],
+    "key FROM graph_find('shop', 'refund(1) >> refund_year_number >> bill_email')": [("Bo",)],
+    "graph_node('shop', 'client', 'ann')": [({"email": "a@x", "town": "Ayr", "visits": "1"},)],
+    "name, count FROM graph_schema('shop') WHERE name IN ('called', 'paid') ORDER BY 1":
+        [("called", 2), ("paid", 2)],
+    "name, key_columns, tracked FROM graph_bindings('shop') WHERE pending > 0 ORDER BY 1":
+        [("bill", ["year", "number"], True), ("bill_email", ["year", "number", "email"], True)],
+}
+
+
+class Formats(DatabaseTest):
+    def restore(self, name, answers):
         self.connection.execute("DROP EXTENSION graphq")
         self.server.run("psql", "-X", "-v", "ON_ERROR_STOP=1", database=self.database,
-                        stdin=(FIXTURES / "format_1.dump").read_text())
-        for select, rows in FORMAT_1_ANSWERS.items():
+                        stdin=(FIXTURES / name).read_text())
+        for select, rows in answers.items():
             self.assertEqual(self.rows(f"SELECT {select}"), rows, select)
 
+    def test_format_1_opens_and_takes_writes(self):
+        self.restore("format_1.dump", FORMAT_1_ANSWERS)
+        self.write_to_what_both_formats_hold()
+
+    def test_format_2_opens_and_takes_writes(self):
+        self.restore("format_2.dump", FORMAT_2_ANSWERS)
+        self.write_to_what_both_formats_hold()
+        self.write_to_multi_relations()
+        self.refresh_and_remap()
+        self.assertEqual(self.rows("SELECT problem FROM graph_list(), graph_check(name) problem"),
+                         [])
+
+    def write_to_multi_relations(self):
+        self.connection.execute("""
+            SELECT graph_link('farm', 'slept', 'bess', 'red', '{"night": 2, "hours": 6}');
+            SELECT graph_insert('farm', 'ate', $$SELECT 'dot', 'old', 1 AS kilos$$);
+            SELECT graph_merge('farm', 'farm@winter')""")
+        total = "SELECT count(*), sum((fields -> '{}')::int) FROM graph_edges('farm', '{}')"
+        self.assertEqual(self.rows(total.format("hours", "slept")), [(3, 21)])
+        self.assertEqual(self.rows(total.format("kilos", "ate")), [(4, 20)])
+
+    def refresh_and_remap(self):
+        self.connection.execute("""
+            UPDATE shop.client SET city = 'Alloa' WHERE name = 'ann';
+            INSERT INTO shop.called VALUES ('Bo', '2026-01-02');
+            SELECT graph_refresh('shop')""")
+        self.assertEqual(self.rows("""SELECT key, fields ->> 'town'
+            FROM graph_find('shop', 'bill(year = 2027) >> bill_email')"""), [("ann", "Alloa")])
+        self.assertEqual(self.value("SELECT count(*) FROM graph_edges('shop', 'called')"), 3)
+        self.assertEqual(self.value("SELECT graph_node(graph_remap('shop'), 'client', 'ann')"),
+                         {"email": "a@x", "city": "Alloa", "visits": "1"})
+
+    def write_to_what_both_formats_hold(self):
         self.connection.execute("SET ROLE pg_monitor")  # any role that has only public's grants
         self.assertEqual(self.rows("SELECT name FROM graph_list()"), [("zoo",)])
         self.connection.execute("""

@@ -82,6 +82,15 @@ class Adding(MappingTest):
         self.assertIn("sale.b: only 1 of its 2 partitions", said)
         self.assertEqual((self.schema()["sale"], self.schema()["sale_a"]), ("b integer", ""))
 
+    def test_what_was_a_link_table_for_version_1_still_is(self):
+        said = self.run_sql("""
+            CREATE TABLE day (day date PRIMARY KEY);
+            CREATE TABLE trip (a int REFERENCES town, day date REFERENCES day,
+                               b int REFERENCES town);
+            SELECT graph_from_tables('h', 'town', 'day', 'trip')""")
+        self.assertIn("multi relation trip: town -> town (day date)", said)
+        self.assertIn("foreign key trip.day: an edge has only two ends", said)
+
     def test_the_hint_for_a_column_that_became_a_relation(self):
         with self.assertRaises(Exception) as caught:
             self.rows("SELECT graph_count('g', 'road(a = 1)')")

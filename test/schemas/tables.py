@@ -12,6 +12,9 @@ COLUMN_NAMES = ["id", "owner", "owner_id", "Owner_ID", "part_id", "key", "source
                 "fields", "name", "Name", "from", "and", "null", "first name", 'q"r', "o'c", "b`t",
                 "c.d", "e,f", "(g)", "naïve", "名前", "2nd", "$1", "%s", "back\\slash", "y" * 50]
 
+SIMPLE_TYPES = ("int", "bigint", "smallint", "numeric", "text", "varchar", "char", "uuid",
+                "kit.amount", "kit.price", "kit.code")
+
 
 def quoted(name):
     return '"' + name.replace('"', '""') + '"'
@@ -48,6 +51,13 @@ class Link:
     target: "Table"
     referenced: list
     mapped_as: str | None = None  # what its relation's name ends in
+
+    @property
+    def is_simple(self):
+        key = self.target.key
+        return (len(self.columns) == len(key) == 1 and self.target.has_primary_key
+                and key[0].kind.sql.startswith(SIMPLE_TYPES) and "[" not in key[0].kind.sql
+                and key[0].kind.sql != "interval")
 
     @property
     def can_be_half_null(self):
@@ -150,6 +160,9 @@ class Schema:
             # Few refer to link tables, which would all be types otherwise.
             weights = [1 if self.role(target) == "relation" else 6 for target in targets]
             table.links.append(self.new_link(table, *rng.choices(targets, weights)))
+        # A third foreign key does not count against two simple ones; test_mapping.py has that.
+        if sum(link.is_simple for link in table.links) == 2:
+            table.links = [link for link in table.links if link.is_simple]
         self.add_keys(table, must_have_key=not targets or len(self.schemas) > 1)
         self.vary_links(table)
 

@@ -36,6 +36,28 @@ tell_names_apart(Mapping *mapping)
 	}
 }
 
+/* Version 1.0 saw only foreign keys to simple keys. Two of those made a link, and still do. */
+static void
+keep_old_link(Table *table)
+{
+	List *simple = NIL;
+	ListCell *cell;
+
+	foreach (cell, table->links)
+	{
+		const Link *link = lfirst(cell);
+		Relation target = link->target->relation;
+		List *key = table_primary_key(target);
+
+		if (list_length(link->key->columns) == 1 && list_length(key) == 1 &&
+			key_type_is_supported(
+				TupleDescAttr(RelationGetDescr(target), linitial_int(key) - 1)->atttypid))
+			simple = lappend(simple, lfirst(cell));
+	}
+	if (list_length(simple) == 2)
+		table->links = simple;
+}
+
 /* A table with a key is a type, unless it is only a link between two others. */
 static void
 choose_types(Mapping *mapping)
@@ -49,10 +71,17 @@ choose_types(Mapping *mapping)
 
 		if (table_can_be_tracked(table->relation))
 			find_links(mapping, table);
-		table->is_type |= list_length(table_primary_key(table->relation)) == 1 ||
-						  (table->key != NIL && list_length(table->links) != 2);
 		foreach (link, table->links)
 			((Link *) lfirst(link))->target->is_type = true;
+	}
+	foreach (cell, mapping->tables)
+	{
+		Table *table = lfirst(cell);
+
+		table->is_type |= list_length(table_primary_key(table->relation)) == 1;
+		if (!table->is_type && list_length(table->links) > 2)
+			keep_old_link(table);
+		table->is_type |= table->key != NIL && list_length(table->links) != 2;
 	}
 }
 

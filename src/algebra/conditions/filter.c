@@ -43,8 +43,7 @@ term_value(Contents *contents, const Term *term, RowId row)
 	return term->type == FIELD_NUMERIC ? text_value(key) : value_parse(term->type, key);
 }
 
-/* Where a value of a constant's type lies: below it (< 0), at it, or above it. By the stored order.
- */
+/* Where a value lies in the stored order: below a constant (< 0), at it, or above it */
 int
 term_compare_with(const Term *constant, Value value)
 {
@@ -82,11 +81,9 @@ is_unordered(const Predicate *test, Value left, Value right)
 		   test->comparison != OPERATOR_NE && json_kind(left) != json_kind(right);
 }
 
-static bool
-compares(Filter *filter, const Predicate *test, Value left, Value right)
+static inline bool
+order_passes(const Predicate *test, int order)
 {
-	int order = compare_terms(filter, &test->left, left, &test->right, right);
-
 	switch (test->comparison)
 	{
 		case OPERATOR_EQ:
@@ -172,8 +169,10 @@ evaluate_test(Filter *filter, const Predicate *test, const EdgeCursor *row)
 	right = term_value_at(row, &test->right);
 	if (left.isnull || right.isnull || is_unordered(test, left, right))
 		return TRUTH_UNKNOWN;
-	return truth_of(test->kind == CONDITION_COMPARE ? compares(filter, test, left, right)
-													: matches(test, left, right));
+	return truth_of(
+		test->kind == CONDITION_COMPARE
+			? order_passes(test, compare_terms(filter, &test->left, left, &test->right, right))
+			: matches(test, left, right));
 }
 
 static Truth
@@ -192,8 +191,24 @@ evaluate_with_memory(Filter *filter, const Predicate *test, const EdgeCursor *ro
 	return truth;
 }
 
+static Truth evaluate_other(Filter *filter, const Predicate *predicate, const EdgeCursor *row);
+
+/* Most tests compare a field with a constant, and that is done in line. */
+static inline Truth
+evaluate(Filter *filter, const Predicate *test, const EdgeCursor *row)
+{
+	Value value;
+
+	if (test->kind != CONDITION_COMPARE || test->needs_memory || test->left.field < 0 ||
+		test->right.value.isnull)
+		return evaluate_other(filter, test, row);
+	value = edge_value(row, test->left.field);
+	return value.isnull ? TRUTH_UNKNOWN
+						: truth_of(order_passes(test, term_compare_with(&test->right, value)));
+}
+
 static Truth
-evaluate(Filter *filter, const Predicate *predicate, const EdgeCursor *row)
+evaluate_other(Filter *filter, const Predicate *predicate, const EdgeCursor *row)
 {
 	Truth decisive = truth_of(predicate->kind == CONDITION_OR);
 	Truth result = TRUTH_TRUE - decisive;
@@ -228,7 +243,12 @@ filter_passes_edge(Filter *filter, const EdgeCursor *edge)
 bool
 filter_passes(Filter *filter, RowId row)
 {
-	for (EdgeCursor edge = edges_of(filter->contents, row); edge_next(&edge);)
+	EdgeCursor edge = first_edge_of(filter->contents, row);
+
+	CHECK_FOR_INTERRUPTS();
+	if (evaluate(filter, filter->predicate, &edge) == TRUTH_TRUE)
+		return true;
+	while (edge_next(&edge))
 		if (filter_passes_edge(filter, &edge))
 			return true;
 	return false;

@@ -67,7 +67,7 @@ append_node(Drawing *drawing, const End *end, NodeId node)
 static void
 end_statement(StringInfo out, const EdgeCursor *row, int field)
 {
-	Value value = field >= 0 ? edge_value(row, field) : NULL_VALUE;
+	Value value = row->contents != NULL && field >= 0 ? edge_value(row, field) : NULL_VALUE;
 
 	if (!value.isnull)
 	{

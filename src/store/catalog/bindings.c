@@ -143,6 +143,7 @@ static Datum
 take(Queue *queue)
 {
 	require(queue->binding, queue->count-- > 0);
+	assume(queue->items != NULL);
 	return *queue->items++;
 }
 

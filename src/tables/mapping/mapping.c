@@ -121,12 +121,15 @@ const char *
 link_name(const char *type, List *column_names)
 {
 	StringInfo name = makeStringInfo();
-	const char *last = llast(column_names);
+	const char *last = "";
 	ListCell *cell;
 
 	appendStringInfoString(name, type);
 	foreach (cell, column_names)
-		appendStringInfo(name, "_%s", (char *) lfirst(cell));
+	{
+		last = lfirst(cell);
+		appendStringInfo(name, "_%s", last);
+	}
 	if (strlen(last) > 3 && equal_ignoring_ascii_case(last + strlen(last) - 3, "_id"))
 		name->data[name->len - 3] = '\0';
 	return name->data;

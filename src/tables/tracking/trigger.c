@@ -175,7 +175,7 @@ column_changed(TupleDesc columns, int number, HeapTuple old_row, HeapTuple new_r
 static NullableDatum
 read_key(List *columns, Relation table, HeapTuple row)
 {
-	Text parts[INDEX_MAX_KEYS];
+	Text parts[INDEX_MAX_KEYS] = {0};
 	bool isnull = columns == NIL;
 	Text key;
 

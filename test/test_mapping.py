@@ -1,5 +1,7 @@
 """Tables become a graph with nothing lost in silence, and the graph survives their migrations."""
 
+import psycopg
+
 from test.support import DatabaseTest
 
 SHOP = """
@@ -92,9 +94,10 @@ class Adding(MappingTest):
         self.assertIn("foreign key trip.day: an edge has only two ends", said)
 
     def test_the_hint_for_a_column_that_became_a_relation(self):
-        with self.assertRaises(Exception) as caught:
-            self.rows("SELECT graph_count('g', 'road(a = 1)')")
-        self.assertIn('"road_a"', caught.exception.diag.message_hint)
+        for call in "graph_count('g', 'road(a = 1)')", "graph_insert('g', 'road', 'TABLE road')":
+            with self.assertRaises(psycopg.errors.UndefinedObject) as caught:
+                self.rows(f"SELECT {call}")
+            self.assertIn('"road_a"', caught.exception.diag.message_hint)
 
 
 class Warnings(MappingTest):

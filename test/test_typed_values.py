@@ -130,6 +130,8 @@ class TypedValues(DatabaseTest):
         self.assertEqual(self.keys('t(" (010,\\"z\\") ", "(10)", "(10,)", "(x,z)", "(10,z")'),
                          ["(10,z)"])
         self.assertEqual(self.keys('t(a = 2 and b like "x%")'), ['(2,"x,""y""")'])
+        with self.assert_sqlstate("42804"):
+            self.rows("SELECT graph_insert('g', 't', 'TABLE t')")
         self.assertEqual(self.value("SELECT graph_count('g', graph_key_list('t', array_agg(t)))"
                                     " FROM t"), 3)
 

@@ -31,7 +31,7 @@ set_fields(Batch *batch, const Entity *entity, JsonbValue *fields)
 	for (JsonItems member = json_items(fields); json_next(&member);)
 	{
 		char *name = json_string_copy(&member.key);
-		int field = entity_require_field(entity, name);
+		int field = schema_require_field(batch->commit->view->schema, entity, name);
 		ErrorContextCallback context = {error_context_stack, describe_field, name};
 
 		error_context_stack = &context;

@@ -8,6 +8,7 @@
 
 #include "catalog/pg_type.h"
 #include "executor/spi.h"
+#include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
@@ -91,7 +92,8 @@ match_columns(Load *load)
 		const char *name = column_name(load, column);
 		int field = load->request->fields != NULL
 						? load->request->fields[column - load->key_count]
-						: entity_require_field(load->entity, string_from_server(name));
+						: schema_require_field(load->batch->commit->view->schema, load->entity,
+											   string_from_server(name));
 
 		if (is_filled[field])
 			ereport(ERROR, errcode(ERRCODE_DUPLICATE_COLUMN),
@@ -117,6 +119,20 @@ match_key_fields(Load *load)
 	}
 }
 
+static KeyReader
+prepare_key(const Entity *type, Oid sql_type)
+{
+	KeyReader reader = key_reader(sql_type, &type->key);
+
+	if (type->key.count > 1 && reader.type != RECORDOID &&
+		TypeCategory(reader.type) != TYPCATEGORY_STRING)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("a key of \"%s\" has %d columns, and cannot be of type %s",
+					   for_message(type->name), type->key.count, format_type_be(sql_type)),
+				errhint("Give it as one record, as in SELECT (a, b)."));
+	return reader;
+}
+
 static void
 start_rows(DestReceiver *receiver, int operation, TupleDesc columns)
 {
@@ -131,7 +147,7 @@ start_rows(DestReceiver *receiver, int operation, TupleDesc columns)
 	load->columns = columns;
 	for (int i = 0; i < load->key_count; i++)
 		load->keys[i] =
-			key_reader(TupleDescAttr(columns, i)->atttypid, &entity_end(load->entity, i)->key);
+			prepare_key(entity_end(load->entity, i), TupleDescAttr(columns, i)->atttypid);
 	if (load->mode != LOAD_DELETE)
 	{
 		match_columns(load);

@@ -86,6 +86,7 @@ FIELD_LISTS = [
     'name text, born int', 'a boolean,b smallint , c bigint', '"x ""y""" real, `p``q` float8',
     'order double precision, é numeric, d date', 'u uuid, j pg_catalog.jsonb', 'f float(24)',
     'at timestamp with time zone, since timestamp',
+    "e enum 'a.b' ('x', 'it''s', ''), f enum ('y')[], c citext, v any", 't time, i interval[]',
 ]
 
 
@@ -97,6 +98,27 @@ def run_field_list(case, text):
     if first := listed(text):
         case.assertEqual(listed(first[0][0]), first)
     return bool(first)
+
+
+TYPED = """{"V": [], "schema": [{"name": "z", "kind": "type",
+    "key": "a integer, b character, c interval, d type 'pg_catalog._int4'",
+    "fields": "e interval[], f jsonb[], g enum ('x', 'y z')[], h real[], i bytea, j time"}]}"""
+TYPED_CHANGES = [
+    '[{"insert": "z", "key": "(01,\\"a\\"\\"b \\",24:00,{2})", '
+    '"fields": {"e": [["1 day"], [null]], "f": [[1], {"k": "v"}], "g": "[0:1]={x,\\"y z\\"}"}}]',
+    '[{"insert": "z", "key": " (1,x,1 day,{}) ", "fields": {"h": [1.5, "NaN", "-0"], "i": "ab", '
+    '"j": "9:00"}}, {"delete": "z", "key": "(1,x,24:00,{})"}, '
+    '{"insert": "z", "key": "(2,y,0,{})"}]',
+]
+
+
+def run_typed_changes(case, text):
+    """Whatever was stored must come through JSON unchanged."""
+    view = case.value("SELECT graph_import_json(graph_create('typed'), %s)", TYPED)
+    if made := attempt(case, "SELECT graph_apply(%s, %s)", view, text):
+        case.assertEqual(case.rows("SELECT * FROM graph_diff(%s, graph_import_json(%s,"
+                                   " graph_export_json(%s)))", made[0][0], view, made[0][0]), [])
+    return bool(made)
 
 
 CHANGES = [
@@ -302,6 +324,7 @@ TARGETS = {
     "binary": Target([b"\1" + query.encode() for query in QUERIES], mutate_bytes, run_binary, 500),
     "field_list": Target(FIELD_LISTS, mutate_text, run_field_list, 400),
     "changes": Target(CHANGES, mutate_json, run_changes, 300),
+    "typed_changes": Target(TYPED_CHANGES, mutate_text, run_typed_changes, 300),
     "traversal": Target(TRAVERSALS, mutate_text, run_traversal, 800),
     "document": Target(DOCUMENTS, mutate_json, run_document, 300),
     "turtle": Target(TURTLE, mutate_turtle, run_turtle, 500),

@@ -179,7 +179,7 @@ entity_require_field(const Entity *entity, const char *name)
 	report_no_field(entity, name, errhint_nearest(&nearest));
 }
 
-/* The same for a condition, which may name a key's column too. Its hint knows of foreign keys. */
+/* The same, with a hint that knows of the columns which became keys and relations */
 int
 schema_require_field(const Schema *schema, const Entity *entity, const char *name)
 {
@@ -190,7 +190,8 @@ schema_require_field(const Schema *schema, const Entity *entity, const char *nam
 	if (match >= 0)
 		return match;
 	for (const Entity *other = schema->entities; other < schema->entities + schema->count; other++)
-		foreach (cell, other->source == entity ? other->columns : NIL)
+		foreach (cell,
+				 other->source != NULL && other->source->id == entity->id ? other->columns : NIL)
 			if (equal_ignoring_ascii_case(lfirst(cell), name))
 				report_no_field(entity, name,
 								errhint("That column is a foreign key, and became the relation "

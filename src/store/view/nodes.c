@@ -138,8 +138,15 @@ nodes_find(NodeTable *nodes, Text key)
 NodeId
 nodes_find_equal(NodeTable *nodes, Text key)
 {
+	NodeId found;
+
 	if (!key_can_fold(&nodes->key))
 		return NO_NODE;
+
+	/* Most citext is stored in lower case. */
+	if (nodes->key.count == 1 && nodes->key.columns[0].type.kind == DATA_CITEXT &&
+		(found = nodes_find(nodes, key_fold(&nodes->key, key))) != NO_NODE)
+		return found;
 	if (nodes->folds == NULL)
 	{
 		MemoryContext outer = MemoryContextSwitchTo(nodes->view->context);

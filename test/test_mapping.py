@@ -318,3 +318,49 @@ class NothingChanged(MappingTest):
         self.other.execute(f"REVOKE SELECT ON road FROM {self.database}")
         with self.assert_sqlstate("42501"):
             self.town()
+
+
+class Branches(MappingTest):
+    def setUp(self):
+        super().setUp()
+        self.run_sql("""
+            CREATE TABLE trip (a int REFERENCES town, b int REFERENCES town, km int, who text);
+            INSERT INTO trip VALUES (1, 2, 5, 'al'), (1, 2, 5, 'al'), (1, 2, 6, 'bo');
+            SELECT graph_add_table('g', 'trip', ends => '{a, b}'), graph_branch('g', 'side')""")
+
+    def test_a_migration_does_not_bring_back_deleted_edges(self):
+        self.run_sql("""SELECT graph_unlink('g@side', 'trip', 1, 2);
+                        ALTER TABLE trip ADD paid boolean DEFAULT true; SELECT graph_remap('g')""")
+        self.assertEqual(self.rows("SELECT change FROM graph_diff('g@side', 'g') WHERE source"
+                                   " IS NULL"), [("changed",)])
+        with self.assert_sqlstate("23000"):
+            self.run_sql("SELECT graph_merge('g', 'g@side')")
+        self.run_sql("SELECT graph_merge('g', 'g@side', 'theirs')")
+        self.assertEqual(self.rows("SELECT * FROM graph_edges('g', 'trip')"), [])
+
+    def test_swapped_fields_conflict_with_new_rows(self):
+        self.run_sql("""
+            SELECT graph_add_fields('g', 'town', 'mayor text'), graph_reset('g@side', 'g'),
+                   graph_rename_field('g@side', 'town', 'name', 'x'),
+                   graph_rename_field('g@side', 'town', 'mayor', 'name'),
+                   graph_rename_field('g@side', 'town', 'x', 'mayor');
+            INSERT INTO town VALUES (3, 'Oak'); SELECT graph_refresh('g')""")
+        with self.assert_sqlstate("23000"):
+            self.run_sql("SELECT graph_merge('g', 'g@side')")
+
+    def test_a_widened_key_keeps_the_fields_that_no_column_fills(self):
+        self.run_sql("""
+            SELECT graph_add_table('g', 'road', 'way', ends => '{a, b}'),
+                   graph_add_fields('g', 'way', 'note text'),
+                   graph_link('g', 'way', 1, 2, '{"id": 8, "note": "mine"}');
+            ALTER TABLE road ALTER id TYPE bigint""")
+        self.assertIn(({"id": 8, "km": 10, "note": "mine"},),
+                      self.rows("SELECT fields FROM graph_edges(graph_refresh('g'), 'way')"))
+
+    def test_bindings_follow_a_merge(self):
+        said = self.run_sql("""
+            SELECT graph_retype_field('g@side', 'road', 'km', 'text'),
+                   graph_drop_field('g@side', 'town', 'name'), graph_merge('g', 'g@side'),
+                   graph_remap('g')""")
+        self.assertIn('WARNING: the merge drops the field "name"', said)
+        self.assertEqual((self.schema()["road"], self.schema()["town"]), ("km text", ""))

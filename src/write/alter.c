@@ -220,7 +220,7 @@ alter_drop_field(Commit *commit, const char *name, const char *field)
 
 void
 alter_retype_field(Commit *commit, const char *name, const char *field, DataType type,
-				   bool keeps_values)
+				   Carrying carrying)
 {
 	const Entity *entity = stored_entity(commit, name);
 	int position = find_field(entity, field, "retype");
@@ -228,7 +228,7 @@ alter_retype_field(Commit *commit, const char *name, const char *field, DataType
 
 	if (types_are_equal(&old->declared, &type))
 		return;
-	field_retype(commit, entity, position, type, keeps_values ? CARRY_ALL : CARRY_NONE);
+	field_retype(commit, entity, position, type, carrying);
 	require_sound_definitions(commit->view, describe_change("retype", entity, old->name));
 	if (old->declared.kind != DATA_ENUM || type.kind != DATA_ENUM)
 		warn_of_steps(commit->view->schema, old->name, "retyped");

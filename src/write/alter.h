@@ -7,7 +7,7 @@
 #ifndef GRAPHQ_ALTER_H
 #define GRAPHQ_ALTER_H
 
-#include "write/commit.h"
+#include "write/field_change.h"
 
 extern void alter_rename(Commit *commit, const char *name, const char *new_name);
 
@@ -16,8 +16,8 @@ extern void alter_rename_field(Commit *commit, const char *name, const char *fie
 							   const char *new_name);
 extern void alter_drop_field(Commit *commit, const char *name, const char *field);
 
-/* A caller that does not keep the values must give every row its new one. */
+/* A caller that does not carry all the values must give every row its new one. */
 extern void alter_retype_field(Commit *commit, const char *name, const char *field, DataType type,
-							   bool keeps_values);
+							   Carrying carrying);
 
 #endif

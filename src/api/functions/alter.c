@@ -80,7 +80,8 @@ WRITE_FUNCTION(graph_retype_field, 4)
 	const Entity *entity = arg_entity(commit, fcinfo);
 	const char *field = arg_field(entity, fcinfo);
 
-	alter_retype_field(commit, entity->name, field, field_type_parse(arg_string(fcinfo, 3)), true);
+	alter_retype_field(commit, entity->name, field, field_type_parse(arg_string(fcinfo, 3)),
+					   CARRY_ALL);
 	bindings_retype_field(commit, entity->name, field);
 }
 

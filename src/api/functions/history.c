@@ -92,6 +92,7 @@ graph_drop_ref(PG_FUNCTION_ARGS)
 WRITE_FUNCTION(graph_merge, 2)
 {
 	merge_into(commit, arg_string(fcinfo, 1), arg_string(fcinfo, 2));
+	bindings_follow_merge(commit);
 }
 
 static void

@@ -66,7 +66,7 @@ is_lost_in_an_edge(const LossSearch *search, RowId before, RowId after)
 
 	bundle_read(&old, search->base, before);
 	bundle_read(&new, search->side, after);
-	partners = partners_find(&old, &new, SAME_IDENTITY | SAME_OCCURRENCE);
+	partners = partners_find(&old, &new, SAME_IDENTITY | SAME_OCCURRENCE | SAME_OLD_FIELDS);
 	for (int i = 0; i < new.count && !is_any_lost; i++)
 	{
 		int partner = partners.of_new[i];
@@ -226,12 +226,60 @@ entity_extends(const Entity *entity, const Entity *base)
 	return true;
 }
 
+/* Only along first parents is an id sure to stand for the same thing. */
+static bool
+descends_directly(const Merge *merge, Side side)
+{
+	MemoryContext scratch =
+		AllocSetContextCreate(CurrentMemoryContext, "graphq ancestry", ALLOCSET_SMALL_SIZES);
+	int64 base = merge->views[SIDE_BASE]->number;
+	int64 view = merge->views[side]->number;
+
+	while (base != NO_VIEW && view > base)
+		view = view_record_read_into(scratch, merge->commit->graph, view)->parent;
+	MemoryContextDelete(scratch);
+	return base != NO_VIEW && view == base;
+}
+
+/* The name that a side gave one of the base's fields, if it then gave the old name to another */
+static const char *
+find_displaced(const Merge *merge, const Outcome *outcome, const Field *old, Side side)
+{
+	const Entity *entity = outcome->entities[side];
+
+	for (const Field *field = entity->fields; field < entity->fields + entity->field_count; field++)
+		if (field->id == old->id && strcmp(field->name, old->name) != 0 &&
+			entity->id == outcome->entities[SIDE_BASE]->id &&
+			entity_exact_field(entity, old->name) >= 0 && descends_directly(merge, side))
+			return field->name;
+	return NULL;
+}
+
+/* Fields are merged by name, which would put the other side's values in the wrong one. */
+static const char *
+find_name_clash(const Merge *merge, const Outcome *outcome, const Entity *base)
+{
+	for (const Field *field = base->fields; field < base->fields + base->field_count; field++)
+	{
+		const char *ours = find_displaced(merge, outcome, field, SIDE_OURS);
+		const char *theirs = find_displaced(merge, outcome, field, SIDE_THEIRS);
+
+		if (ours != NULL && theirs != NULL ? strcmp(ours, theirs) != 0 : ours != theirs)
+			return psprintf("had the name \"%s\" passed to another field on one side, and was "
+							"changed on the other",
+							for_message(field->name));
+	}
+	return NULL;
+}
+
 static void
 align_entity(Merge *merge, Outcome *outcome)
 {
 	const Entity *base = outcome_base(outcome);
 
 	outcome->clash = merge_find_shape_clash(merge, outcome);
+	if (outcome->clash == NULL && base != NULL)
+		outcome->clash = find_name_clash(merge, outcome, base);
 	if (outcome->clash == NULL && base != NULL &&
 		!(entity_extends(outcome->entities[SIDE_OURS], base) &&
 		  entity_extends(outcome->entities[SIDE_THEIRS], base)))

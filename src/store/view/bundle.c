@@ -41,6 +41,7 @@ bundle_read(Bundle *bundle, Contents *contents, RowId row)
 	const Entity *relation = bundle->relation;
 
 	bundle->count = 0;
+	bundle->stored = row != NO_ROW ? contents->entity : NULL;
 	if (row == NO_ROW)
 		return;
 	for (EdgeCursor stored = edges_of(contents, row); edge_next(&stored);)
@@ -122,12 +123,18 @@ compare_exactly(FieldType type, Value a, Value b)
 }
 
 int
+edge_compare_field(const Entity *relation, int field, const Value *a, const Value *b)
+{
+	return compare_exactly(relation->fields[field].type, a[field], b[field]);
+}
+
+int
 edge_compare_fields(const Entity *relation, const Value *a, const Value *b)
 {
 	int order = 0;
 
 	for (int i = 0; order == 0 && i < relation->field_count; i++)
-		order = compare_exactly(relation->fields[i].type, a[i], b[i]);
+		order = edge_compare_field(relation, i, a, b);
 	return order;
 }
 

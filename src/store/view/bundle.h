@@ -16,7 +16,8 @@ typedef struct Bundle
 	const Entity *relation;
 	int count;
 	Value *values;
-	size_t capacity; /* in values */
+	size_t capacity;	  /* in values */
+	const Entity *stored; /* the relation as the view that it was read from has it, or NULL */
 } Bundle;
 
 /* The ways in which two edges can be found to be one. They are tried in this order. */
@@ -24,8 +25,9 @@ typedef enum Likeness
 {
 	SAME_IDENTITY = 1 << 0,	  /* the key fields, or else the hidden id */
 	SAME_OCCURRENCE = 1 << 1, /* all the fields, of edges with no identity */
-	SAME_FIELDS = 1 << 2,	  /* all the fields, of any edges */
-	SAME_PAIR = 1 << 3,		  /* a pair's only edge, and the one most like it */
+	SAME_OLD_FIELDS = 1 << 2, /* the same, but for the fields that only one view has */
+	SAME_FIELDS = 1 << 3,	  /* all the fields, of any edges */
+	SAME_PAIR = 1 << 4,		  /* a pair's only edge, and the one most like it */
 } Likeness;
 
 #define NO_EDGE (-1)
@@ -58,6 +60,7 @@ extern bool bundles_are_identical(Bundle *a, Bundle *b);
 extern bool relation_has_key_fields(const Entity *relation);
 extern bool edge_has_identity(const Entity *relation, const Value *edge);
 extern int edge_compare_keys(const Entity *relation, const Value *a, const Value *b);
+extern int edge_compare_field(const Entity *relation, int field, const Value *a, const Value *b);
 extern int edge_compare_fields(const Entity *relation, const Value *a, const Value *b);
 extern int edge_compare_ids(const Entity *relation, const Value *a, const Value *b);
 extern const char *edge_for_message(const Entity *relation, RowKey key, const Value *edge);

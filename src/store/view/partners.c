@@ -15,12 +15,22 @@ typedef struct Candidates
 	Likeness likeness;
 	int count;
 	int *positions;
+	const List *shared; /* the fields that SAME_OLD_FIELDS goes by */
 } Candidates;
 
 static int
-compare_by(Likeness likeness, const Entity *relation, const Value *a, const Value *b)
+compare_by(const Candidates *by, const Value *a, const Value *b)
 {
-	if (likeness != SAME_IDENTITY)
+	const Entity *relation = by->bundle->relation;
+	int order = 0;
+
+	if (by->likeness == SAME_OLD_FIELDS)
+	{
+		for (int i = 0; order == 0 && i < list_length(by->shared); i++)
+			order = edge_compare_field(relation, list_nth_int(by->shared, i), a, b);
+		return order;
+	}
+	if (by->likeness != SAME_IDENTITY)
 		return edge_compare_fields(relation, a, b);
 	return relation_has_key_fields(relation) ? edge_compare_keys(relation, a, b)
 											 : edge_compare_ids(relation, a, b);
@@ -33,17 +43,16 @@ compare_candidates(const void *left, const void *right, void *argument)
 	const Bundle *bundle = candidates->bundle;
 	int a = *(const int *) left;
 	int b = *(const int *) right;
-	int order = compare_by(candidates->likeness, bundle->relation, bundle_edge(bundle, a),
-						   bundle_edge(bundle, b));
+	int order = compare_by(candidates, bundle_edge(bundle, a), bundle_edge(bundle, b));
 
 	return order != 0 ? order : a - b;
 }
 
 static Candidates
-list_candidates(const Bundle *bundle, const int *partners, Likeness likeness)
+list_candidates(const Bundle *bundle, const int *partners, Likeness likeness, const List *shared)
 {
 	Candidates list = {bundle, likeness, 0,
-					   budget_alloc(bundle->budget, bundle->count * sizeof(int))};
+					   budget_alloc(bundle->budget, bundle->count * sizeof(int)), shared};
 
 	for (int i = 0; i < bundle->count; i++)
 		if (partners[i] == NO_EDGE &&
@@ -55,16 +64,37 @@ list_candidates(const Bundle *bundle, const int *partners, Likeness likeness)
 	return list;
 }
 
+static bool
+had_field(const Bundle *bundle, const Field *field)
+{
+	int position = bundle->stored != NULL ? entity_exact_field(bundle->stored, field->name) : -1;
+
+	return bundle->stored == NULL ||
+		   (position >= 0 && bundle->stored->fields[position].type == field->type);
+}
+
+static List *
+shared_fields(const Bundle *old, const Bundle *new)
+{
+	List *shared = NIL;
+
+	for (int i = 0; i < old->relation->field_count; i++)
+		if (had_field(old, &old->relation->fields[i]) && had_field(new, &old->relation->fields[i]))
+			shared = lappend_int(shared, i);
+	return shared;
+}
+
 static void
 match_equal(const Bundle *old, const Bundle *new, Partners partners, Likeness likeness)
 {
-	Candidates a = list_candidates(old, partners.of_old, likeness);
-	Candidates b = list_candidates(new, partners.of_new, likeness);
+	List *shared = likeness == SAME_OLD_FIELDS ? shared_fields(old, new) : NIL;
+	Candidates a = list_candidates(old, partners.of_old, likeness, shared);
+	Candidates b = list_candidates(new, partners.of_new, likeness, shared);
 
 	for (int i = 0, j = 0; i < a.count && j < b.count;)
 	{
-		int order = compare_by(likeness, old->relation, bundle_edge(old, a.positions[i]),
-							   bundle_edge(new, b.positions[j]));
+		int order =
+			compare_by(&a, bundle_edge(old, a.positions[i]), bundle_edge(new, b.positions[j]));
 
 		CHECK_FOR_INTERRUPTS();
 		if (order == 0)
@@ -77,6 +107,7 @@ match_equal(const Bundle *old, const Bundle *new, Partners partners, Likeness li
 	}
 	budget_free(old->budget, a.positions);
 	budget_free(new->budget, b.positions);
+	list_free(shared);
 }
 
 /* Matches the one edge of a bundle with the edge of another that has most of its values. */
@@ -130,13 +161,12 @@ bool
 bundle_repeats_identity(const Bundle *bundle)
 {
 	Partners none = partners_find(bundle, &(Bundle){0}, 0);
-	Candidates list = list_candidates(bundle, none.of_old, SAME_IDENTITY);
+	Candidates list = list_candidates(bundle, none.of_old, SAME_IDENTITY, NIL);
 	bool repeats = false;
 
 	for (int i = 1; i < list.count; i++)
-		repeats |=
-			compare_by(SAME_IDENTITY, bundle->relation, bundle_edge(bundle, list.positions[i - 1]),
-					   bundle_edge(bundle, list.positions[i])) == 0;
+		repeats |= compare_by(&list, bundle_edge(bundle, list.positions[i - 1]),
+							  bundle_edge(bundle, list.positions[i])) == 0;
 	budget_free(bundle->budget, list.positions);
 	partners_free(bundle->budget, none);
 	return repeats;
@@ -158,7 +188,8 @@ likenesses_between(const Entity *was, const Bundle *old, const Entity *is, const
 	bool by_ends = (old->count > 0 && new->count > 0) &&
 				   (is_known_by_its_ends(was, old) || is_known_by_its_ends(is, new));
 
-	return SAME_IDENTITY | SAME_OCCURRENCE | (by_ends ? SAME_PAIR : 0);
+	return SAME_IDENTITY | SAME_OCCURRENCE | (was != is ? SAME_OLD_FIELDS : 0) |
+		   (by_ends ? SAME_PAIR : 0);
 }
 
 void

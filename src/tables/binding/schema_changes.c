@@ -87,3 +87,40 @@ bindings_retype_field(const Commit *commit, const char *name, const char *field)
 	column->ref.pinned_type = get_atttype(binding->source.oid, column->ref.number);
 	binding_record_update(binding);
 }
+
+/* A merge cannot tell a field that was renamed from one that was dropped. */
+static void
+follow_merged_field(const Commit *commit, const Binding *binding, const BoundColumn *column)
+{
+	const Entity *before = schema_exact(commit->base->schema, binding->name);
+	const Entity *after = schema_exact(commit->view->schema, binding->name);
+	int old = before != NULL && after != NULL ? entity_match_field(before, column->field) : -1;
+	int new = old >= 0 ? entity_exact_field(after, before->fields[old].name) : -1;
+
+	if (old < 0)
+		return;
+	if (new >= 0)
+	{
+		if (!types_are_equal(&before->fields[old].declared, &after->fields[new].declared))
+			bindings_retype_field(commit, binding->name, before->fields[old].name);
+		return;
+	}
+	bindings_drop_field(commit, binding->name, before->fields[old].name);
+	ereport(WARNING,
+			errmsg("the merge drops the field \"%s\" of \"%s\", so column \"%s\" now fills nothing",
+				   for_message(column->field), for_message(binding->name), column->name),
+			errhint("If the field was renamed, roll back, and rename it on this branch first."));
+}
+
+void
+bindings_follow_merge(const Commit *commit)
+{
+	ListCell *cell;
+	ListCell *column;
+
+	if (commit->branch == NULL || commit->view->schema == commit->base->schema)
+		return;
+	foreach (cell, branch_bindings(commit))
+		foreach (column, ((const Binding *) lfirst(cell))->field_columns)
+			follow_merged_field(commit, lfirst(cell), lfirst(column));
+}

@@ -135,6 +135,9 @@ shed_losses(Mapping *mapping, Binding *binding, List *bindings)
 		define_remove(commit, binding->name);
 		report_change(mapping, psprintf("no relation %s, whose foreign key is gone",
 										string_to_server(binding->name)));
+		foreach (cell, entity->labels)
+			report_change(mapping, psprintf("one member fewer in the label %s",
+											string_to_server(lfirst(cell))));
 	}
 	relation_close(table, NoLock);
 	return is_kept;

@@ -63,10 +63,30 @@ follow_type(Commit *commit, const Binding *binding, BoundColumn *column, Oid sql
 		column->ref.pinned_type = sql_type;
 	else
 	{
-		alter_retype_field(commit, entity->name, entity->fields[position].name, type, false);
+		/* The reload gives every value, but an edge must be known again to keep its other fields.
+		 */
+		bool has_other_fields = entity->field_count > list_length(binding->field_columns);
+
+		alter_retype_field(commit, entity->name, entity->fields[position].name, type,
+						   entity->is_multi && has_other_fields ? CARRY_WHAT_FITS : CARRY_NONE);
 		column->ref.pinned_type = InvalidOid;
 	}
 	return column->ref.pinned_type != pinned || strcmp(field, column->field) != 0;
+}
+
+static void
+drop_field(Commit *commit, const Binding *binding, const BoundColumn *column)
+{
+	const Entity *entity = bound_entity(commit, binding);
+	int position = entity_exact_field(entity, column->field);
+
+	if (position >= 0 && entity->fields[position].is_key)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+				errmsg("column \"%s\", which told the edges of \"%s\" apart, was dropped",
+					   column->bound_name, for_message(binding->name)),
+				errhint("Call graph_remap()."));
+	if (position >= 0)
+		alter_drop_field(commit, binding->name, column->field);
 }
 
 bool
@@ -88,8 +108,7 @@ follow_fields(Commit *commit, Binding *binding, Relation table)
 		/* To a binding that goes by names, a renamed column looks the same. */
 		if (attribute != NULL || !binding->follows_columns)
 			continue;
-		if (entity_exact_field(bound_entity(commit, binding), column->field) >= 0)
-			alter_drop_field(commit, binding->name, column->field);
+		drop_field(commit, binding, column);
 		binding->field_columns = foreach_delete_current(binding->field_columns, cell);
 		has_changed = true;
 	}

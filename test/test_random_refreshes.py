@@ -132,8 +132,8 @@ TABLE_CHANGES = [
     "ALTER TABLE rates ALTER stars TYPE bigint USING stars + 1",
     "ALTER TABLE likes ALTER who TYPE bigint",
     "ALTER TABLE likes ALTER who TYPE int USING who + 1",
-    "ALTER TABLE person RENAME score TO t; UPDATE person SET t = {} WHERE id > {};"
-    "ALTER TABLE person RENAME t TO score",
+    "SET test.trigger = none; ALTER TABLE person RENAME score TO t;"
+    "UPDATE person SET t = {} WHERE id > {}; ALTER TABLE person RENAME t TO score",
     "ALTER TABLE rates DROP stars; ALTER TABLE rates ADD stars int DEFAULT {}",
     "ALTER TYPE mood RENAME VALUE 'calm' TO 'serene'",
     "ALTER TYPE mood RENAME VALUE 'serene' TO 'calm'",

@@ -5,7 +5,6 @@ The tables are written, and the graph is made and read, under settings that keep
 
 import json
 import random
-import re
 from collections import Counter
 from fractions import Fraction
 
@@ -214,7 +213,8 @@ class RandomSchemas(DatabaseTest):
         wanted = f"{self.names[table]}_{link.mapped_as}" if link else table.mapped_as
         self.assertEqual(len(bound), 1, f"the bindings for {wanted}, among {self.bindings}")
         [name] = bound
-        self.assertRegex(name, "^" + re.escape(wanted) + r"(_\d)?" * (wanted in self.ends) + "$")
+        # Where a name is taken, a new entity gets a number, and a renamed one keeps its old name.
+        self.assertTrue(name == wanted or wanted in self.ends, f"{name} should be {wanted}")
         return name
 
     def verify_type(self, table):

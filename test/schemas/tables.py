@@ -117,7 +117,10 @@ class Schema:
         """Notes the names that the graph takes up when it is made or remapped."""
         for table in self.tables:
             has_twin = sum(other.name == table.name for other in self.tables) > 1
-            table.mapped_as = f"{table.schema}_" * has_twin + table.name
+            if table.mapped_as is None:
+                table.mapped_as = f"{table.schema}_" * has_twin + table.name
+            elif table.mapped_as != f"{table.schema}_{table.name}":
+                table.mapped_as = table.name
             for column in table.columns:
                 column.mapped_as = None if column.skipped else column.name
             for link in table.links:

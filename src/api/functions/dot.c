@@ -154,9 +154,10 @@ draw_pair(Drawing *drawing, RowId pair, bool backward)
 
 	if (filter->contents == NULL)
 		draw_arrow(drawing, pair, &edge);
-	while (filter->contents != NULL && edge_next(&edge))
-		if (filter->predicate == NULL || filter_passes_edge(filter, &edge))
-			draw_arrow(drawing, pair, &edge);
+	else
+		while (edge_next(&edge))
+			if (filter->predicate == NULL || filter_passes_edge(filter, &edge))
+				draw_arrow(drawing, pair, &edge);
 }
 
 static void

@@ -29,8 +29,8 @@ bound_table_name(const BoundTable *table)
 	return string_from_server(lsecond(name_parts(table)));
 }
 
-static bool
-is_named_after_table(const Binding *binding)
+bool
+binding_is_named_after_table(const Binding *binding)
 {
 	const char *name = bound_table_name(&binding->source);
 	const char *schema = string_from_server(linitial(name_parts(&binding->source)));
@@ -107,7 +107,7 @@ binding_guess_origin(Binding *binding, Relation table, const Entity *entity, Lis
 
 	if (is_of_source && entity->field_count == 0)
 		binding->origin = ORIGIN_FOREIGN_KEY;
-	else if (table_can_be_tracked(table) && is_named_after_table(binding) &&
+	else if (table_can_be_tracked(table) && binding_is_named_after_table(binding) &&
 			 took_every_column(binding, table))
 		binding->origin = ORIGIN_TABLE;
 	else

@@ -14,4 +14,7 @@ extern void binding_guess_origin(Binding *binding, Relation table, const Entity 
 /* The table's own name, as it was when it was bound, in UTF-8 */
 extern const char *bound_table_name(const BoundTable *table);
 
+/* As `table` or `schema_table`, by that name */
+extern bool binding_is_named_after_table(const Binding *binding);
+
 #endif

@@ -26,14 +26,14 @@ has_columns(Relation table, List *columns)
 
 /* Moves to the tables that have taken its tables' names, whose columns are found by name. */
 static void
-follow_swaps(Mapping *mapping, Binding *binding)
+follow_swaps(Mapping *mapping, Binding *binding, List *bindings)
 {
 	ListCell *cell;
 
 	foreach_bound_table (input, binding)
 	{
 		BoundTable *table = unconstify(BoundTable *, bound_table(binding, input));
-		Oid successor = bound_table_successor(table);
+		Oid successor = bound_table_successor(table, bindings);
 
 		if (!OidIsValid(successor))
 			continue;
@@ -369,7 +369,7 @@ tables_remap(Commit *commit, const char *message)
 	{
 		int position = foreach_current_index(cell);
 
-		follow_swaps(mapping, lfirst(cell));
+		follow_swaps(mapping, lfirst(cell), bindings);
 		if (shed_losses(mapping, lfirst(cell), bindings))
 			continue;
 		binding_remove(list_nth(stored, position));

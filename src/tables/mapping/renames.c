@@ -147,7 +147,10 @@ note_present_names(Binding *binding)
 {
 	ListCell *cell;
 
-	binding->source.name = table_name(binding->source.oid);
+	foreach_bound_table (input, binding)
+		if (get_rel_name(bound_table(binding, input)->oid) != NULL)
+			unconstify(BoundTable *, bound_table(binding, input))->name =
+				table_name(bound_table(binding, input)->oid);
 	foreach_bound_table (input, binding)
 		foreach (cell, known_columns(binding, input))
 			if (((BoundColumn *) lfirst(cell))->name[0] != '\0')
@@ -168,11 +171,13 @@ take_up_names(Mapping *mapping, List *bindings)
 
 		entities = lappend(entities, unconstify(Entity *, schema_exact(before, binding->name)));
 		rename_fields(mapping, binding);
-		if (binding->origin == ORIGIN_TABLE)
+		if (binding->origin == ORIGIN_TABLE && binding_is_named_after_table(binding) &&
+			strcmp(bound_table_name(&binding->source),
+				   string_from_server(get_rel_name(binding->source.oid))) != 0)
 			renames = add_rename(renames,
 								 (Rename){binding, false, &binding->name,
 										  string_from_server(get_rel_name(binding->source.oid))},
-								 bound_table_name(&binding->source));
+								 binding->name);
 	}
 	rename_all(mapping, renames);
 

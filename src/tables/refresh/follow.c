@@ -195,8 +195,21 @@ follow_key(Commit *commit, const Binding *binding, Relation table)
 		set_key(commit, type, key);
 }
 
+/* A table that was bound under a name of its own has just been renamed too. */
+static bool
+is_bound_as_another(Oid table, const char *name, List *bindings)
+{
+	ListCell *cell;
+
+	foreach (cell, bindings)
+		if (((Binding *) lfirst(cell))->source.oid == table &&
+			strcmp(((Binding *) lfirst(cell))->source.name, name) != 0)
+			return true;
+	return false;
+}
+
 Oid
-bound_table_successor(const BoundTable *table)
+bound_table_successor(const BoundTable *table, List *bindings)
 {
 	Oid named = table_ref_find(table->name);
 	char kind = get_rel_relkind(named);
@@ -208,5 +221,5 @@ bound_table_successor(const BoundTable *table)
 		  ((kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE) &&
 		   (get_rel_relkind(table->oid) == kind || get_rel_name(table->oid) == NULL))))
 		return InvalidOid;
-	return named;
+	return is_bound_as_another(named, table->name, bindings) ? InvalidOid : named;
 }

@@ -17,6 +17,6 @@ extern void follow_key(Commit *commit, const Binding *binding, Relation table);
 extern bool key_keeps_its_spelling(const KeyType *before, const KeyType *after);
 
 /* The table that now has the name which this one had, or InvalidOid */
-extern Oid bound_table_successor(const BoundTable *table);
+extern Oid bound_table_successor(const BoundTable *table, List *bindings);
 
 #endif

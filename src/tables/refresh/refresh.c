@@ -96,9 +96,9 @@ check_row_security(Task *task)
 
 /* A binding follows its table as a view does, which is seldom what a swap of tables means. */
 static void
-warn_of_swap(const Binding *binding, List **warned)
+warn_of_swap(const Binding *binding, List *bindings, List **warned)
 {
-	if (!OidIsValid(bound_table_successor(&binding->source)) ||
+	if (!OidIsValid(bound_table_successor(&binding->source, bindings)) ||
 		list_member_oid(*warned, binding->source.oid))
 		return;
 	*warned = lappend_oid(*warned, binding->source.oid);
@@ -135,7 +135,7 @@ follow_tables(Commit *commit, List *bindings)
 		relation_close(table, NoLock);
 		if (has_changed)
 			binding_record_update(binding);
-		warn_of_swap(binding, &warned);
+		warn_of_swap(binding, bindings, &warned);
 	}
 }
 
@@ -306,7 +306,7 @@ remember_if_proved(const Commit *commit, List *tasks, int64 view)
 		const Binding *binding = task->reload.binding;
 
 		if (task->fingerprint.hash == NO_FINGERPRINT || task->fingerprint.log_lags ||
-			!task->forbids_policies || OidIsValid(bound_table_successor(&binding->source)))
+			!task->forbids_policies || table_ref_find(binding->source.name) != binding->source.oid)
 			return;
 		tables = list_concat(tables, task->sources.tables);
 	}

@@ -84,9 +84,7 @@ key_to_type(Relation table, List *columns, const Entity *type, const Binding *no
 	{
 		const ForeignKey *foreign = lfirst(cell);
 
-		if (foreign->table == nodes->source.oid &&
-			list_length(foreign->columns) == list_length(columns) &&
-			list_difference_int(foreign->columns, columns) == NIL)
+		if (foreign->table == nodes->source.oid && foreign_key_is_on(foreign, columns))
 			return key_in_table(table, foreign->columns, foreign->table, foreign->referenced,
 								target_key);
 	}

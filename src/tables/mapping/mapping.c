@@ -252,19 +252,30 @@ map_edge_identity(Table *table)
 				.is_key = true;
 }
 
+/* In UTF-8, and in the foreign key's order */
+List *
+link_column_names(const Table *table, const Link *link)
+{
+	List *names = NIL;
+	ListCell *cell;
+
+	foreach (cell, link->key->columns)
+	{
+		const char *name = column_name(table->relation, (AttrNumber) lfirst_int(cell));
+
+		names = lappend(names, unconstify(char *, string_from_server(name)));
+	}
+	return names;
+}
+
 /* One of a type's foreign keys */
 void
 map_link(Mapping *mapping, const Table *table, const Link *link)
 {
-	List *names = NIL;
+	List *names = link_column_names(table, link);
 	Entity *relation;
 	Binding *binding;
-	ListCell *cell;
 
-	foreach (cell, link->key->columns)
-		names = lappend(names,
-						unconstify(char *, string_from_server(column_name(
-											   table->relation, (AttrNumber) lfirst_int(cell)))));
 	relation = entity_create(ENTITY_RELATION,
 							 mapping_free_name(mapping, link_name(table->entity->name, names)));
 	relation->source = table->entity;

@@ -68,6 +68,7 @@ extern char *mapping_finish(Mapping *mapping, const char *verb, const char *mess
 
 extern void find_links(const Mapping *mapping, Table *table);
 extern BoundKey link_key(const Table *table, const Link *link);
+extern List *link_column_names(const Table *table, const Link *link);
 extern const char *link_name(const char *type, List *column_names);
 extern void map_type(Mapping *mapping, Table *table);
 extern void map_relation(Mapping *mapping, Table *table, const Link *source, const Link *target);

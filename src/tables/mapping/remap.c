@@ -90,8 +90,7 @@ refers_elsewhere(Relation table, const Binding *binding, const Binding *target)
 	{
 		const ForeignKey *key = lfirst(cell);
 
-		if (list_length(key->columns) != list_length(columns) ||
-			list_difference_int(key->columns, columns) != NIL)
+		if (!foreign_key_is_on(key, columns))
 			continue;
 		if (key->table == target->source.oid || key->table == target->source.predecessor)
 			return false;
@@ -214,9 +213,7 @@ find_link(const Table *table, List *columns, const Entity *target)
 	{
 		const Link *link = lfirst(cell);
 
-		if (link->target->entity->id == target->id &&
-			list_length(columns) == list_length(link->key->columns) &&
-			list_difference_int(columns, link->key->columns) == NIL)
+		if (link->target->entity->id == target->id && foreign_key_is_on(link->key, columns))
 			return link;
 	}
 	return NULL;
@@ -274,12 +271,7 @@ remap_relation(const Mapping *mapping, Table *table)
 	}
 	if (link == NULL)
 		return InvalidOid;
-	table->entity->columns = NIL;
-	foreach (cell, link->key->columns)
-		table->entity->columns =
-			lappend(table->entity->columns,
-					unconstify(char *, string_from_server(column_name(
-										   table->relation, (AttrNumber) lfirst_int(cell)))));
+	table->entity->columns = link_column_names(table, link);
 	return link->key->constraint;
 }
 

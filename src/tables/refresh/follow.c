@@ -172,18 +172,20 @@ void
 follow_key(Commit *commit, const Binding *binding, Relation table)
 {
 	const Entity *type = bound_entity(commit, binding);
+	bool keeps_spelling;
 	KeyType key;
 
 	if (type->key.count == 0)
 		return;
 	key = columns_key_type(table, binding->keys[0].columns);
-	if (binding->origin != ORIGIN_TABLE && !key_keeps_its_spelling(&type->key, &key))
+	keeps_spelling = key_keeps_its_spelling(&type->key, &key);
+	if (binding->origin != ORIGIN_TABLE && !keeps_spelling)
 	{
 		if (key.count == 1 && type->key.count == 1)
 			set_key(commit, type, (KeyType){0});
 		return;
 	}
-	if (!key_keeps_its_spelling(&type->key, &key))
+	if (!keeps_spelling)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("the key of table %s is now (%s), but type \"%s\" has (%s)",
 					   table_name(binding->source.oid), for_message(key_list_print(&key)),

@@ -264,3 +264,11 @@ table_foreign_keys(Relation table)
 	list_sort(keys, compare_foreign_keys);
 	return keys;
 }
+
+/* Has it just these columns, in any order? */
+bool
+foreign_key_is_on(const ForeignKey *key, List *columns)
+{
+	return list_length(key->columns) == list_length(columns) &&
+		   list_difference_int(key->columns, columns) == NIL;
+}

@@ -26,6 +26,7 @@ extern List *table_key(Relation table);
 extern List *table_unique_keys(Relation table);
 extern bool table_is_unique_on(Relation table, List *columns);
 extern List *table_foreign_keys(Relation table);
+extern bool foreign_key_is_on(const ForeignKey *key, List *columns);
 extern bool column_is_nullable(Relation table, int number);
 
 #endif

@@ -16,6 +16,7 @@
 #include "tables/mapping/tables.h"
 #include "tables/refresh/follow.h"
 #include "tables/refresh/refresh.h"
+#include "tables/refresh/unbound_fields.h"
 #include "write/define.h"
 
 static bool
@@ -163,6 +164,27 @@ require_no_edges_by_hand(const Mapping *mapping, const Entity *type, List *bindi
 						"with the new keys."));
 }
 
+/* A new key may be what another row's old one was, and the values would pass to that row. */
+static void
+require_no_values_by_hand(const Mapping *mapping, const Entity *type, List *bindings)
+{
+	ListCell *cell;
+
+	foreach (cell, bindings)
+	{
+		const Entity *entity = tables_require_entity(mapping->commit, lfirst(cell));
+
+		if ((entity_end(entity, 0)->id == type->id || entity_end(entity, 1)->id == type->id) &&
+			unbound_values_find(mapping->commit->view, lfirst(cell), NULL).holders > 0)
+			ereport(
+				ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
+				errmsg("cannot give type \"%s\" another key, because \"%s\" has values in fields "
+					   "that no column fills",
+					   for_message(type->name), for_message(entity->name)),
+				errhint("Save them and drop those fields, and add them again with the new keys."));
+	}
+}
+
 /* Has a column of the key gone, or has the table's key grown past it? */
 static bool
 has_lost_key(const Table *table)
@@ -193,7 +215,10 @@ remap_key(const Mapping *mapping, Table *table, List *bindings)
 	}
 	key = columns_key_type(table->relation, table->binding->keys[0].columns);
 	if (is_lost || (type->key.count > 0 && !key_keeps_its_spelling(&type->key, &key)))
+	{
 		require_no_edges_by_hand(mapping, type, bindings);
+		require_no_values_by_hand(mapping, type, bindings);
+	}
 	for (int i = 0; i < key.count; i++)
 	{
 		if (!is_lost && type->key.count == key.count)

@@ -13,6 +13,7 @@
 #include "base/sets/radix.h"
 #include "tables/refresh/losses.h"
 #include "tables/refresh/reload.h"
+#include "tables/refresh/unbound_fields.h"
 
 /* The logged keys may take this share of the memory limit. With more, all rows are read. */
 #define LOG_SHARE 16
@@ -189,6 +190,7 @@ reload_rows(Reload *reload)
 		.argument = reload,
 		.on_missing = reload->entity->kind == ENTITY_TYPE ? delete_node : delete_edge};
 	Rows logged = {0};
+	UnboundValues unbound;
 
 	Assert(ActiveSnapshotSet());
 	if (reload->reads_all)
@@ -199,7 +201,9 @@ reload_rows(Reload *reload)
 		logged = find_logged_rows(reload);
 		request.among = &logged;
 	}
+	unbound = unbound_values_find(commit->view, reload->binding, request.among);
 	load_rows(commit, &request);
+	warn_of_lost_values(reload, &unbound);
 	vector_free(commit->budget, logged);
 
 	/* Rows that were not worth sorting are counted by what came of them. */

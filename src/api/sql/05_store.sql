@@ -66,6 +66,7 @@ COMMENT ON FUNCTION graphq_store.table_ref_out(graphq_store.table_ref) IS 'I/O';
 -- "key_columns" has the columns of each end in turn. Where those do not spell the key,
 -- it is looked up: "lookups" has, for each end, a table's name, the columns to join on and
 -- those of the key. "widths" counts each end's own columns and those of its looked-up key.
+-- A table's name is followed by those that refreshes have seen it under since, each after a dot.
 -- "policies" counts the reads that row-level security applied to, for the role that made it.
 -- "column_refs" follows the key, field and skipped columns, and then each lookup's key and
 -- joined columns. In a row from version 1.0, all from "policies" on may be null.

@@ -12,6 +12,7 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
+#include "utils/varlena.h"
 
 #include "store/catalog/bindings.h"
 #include "store/catalog/catalog.h"
@@ -171,11 +172,38 @@ take_columns(Queue *names, int count)
 	return columns;
 }
 
+/* A table's names are stored as one, with a dot between them as within them. */
+static char *
+join_names(const BoundTable *table)
+{
+	char *names = pstrdup(table->name);
+	ListCell *cell;
+
+	foreach (cell, table->later_names)
+		names = psprintf("%s.%s", names, (const char *) lfirst(cell));
+	return names;
+}
+
+static void
+split_names(BoundTable *table)
+{
+	List *parts;
+
+	if (!SplitIdentifierString(pstrdup(table->name), '.', &parts) || list_length(parts) <= 2)
+		return;
+	table->name = quote_qualified_identifier(linitial(parts), lsecond(parts));
+	for (int i = 2; i + 1 < list_length(parts); i += 2)
+		table->later_names =
+			lappend(table->later_names,
+					quote_qualified_identifier(list_nth(parts, i), list_nth(parts, i + 1)));
+}
+
 static BoundTable
 read_table(const CatalogRow *row, int column, Datum name)
 {
 	BoundTable table = {.name = TextDatumGetCString(name)};
 
+	split_names(&table);
 	table.oid = table_ref_resolve(row->values[column], &table.is_by_name);
 	return table;
 }
@@ -331,7 +359,7 @@ write_keys(const Binding *binding, CatalogRow *row)
 					errmsg("version 1.0 of the extension cannot bind a key of several columns"),
 					errhint("Run ALTER EXTENSION graphq UPDATE."));
 		names = list_concat(names, bound_names(key->columns));
-		lookups = lappend(lookups, pstrdup(key->has_lookup ? key->lookup.name : ""));
+		lookups = lappend(lookups, key->has_lookup ? join_names(&key->lookup) : pstrdup(""));
 		if (key->has_lookup)
 			lookups = list_concat(list_concat(lookups, bound_names(key->lookup_columns)),
 								  bound_names(key->lookup_key));
@@ -375,7 +403,7 @@ write_binding(const Binding *binding)
 	row.values[BINDING_BRANCH] = text_to_datum(text_of(binding->branch));
 	row.values[BINDING_NAME] = text_to_datum(text_of(binding->name));
 	row.values[BINDING_SOURCE] = table_ref_make(binding->source.oid);
-	row.values[BINDING_SOURCE_NAME] = CStringGetTextDatum(binding->source.name);
+	row.values[BINDING_SOURCE_NAME] = CStringGetTextDatum(join_names(&binding->source));
 	write_keys(binding, &row);
 	row.values[BINDING_FIELD_COLUMNS] =
 		PointerGetDatum(strlist_to_textarray(bound_names(binding->field_columns)));

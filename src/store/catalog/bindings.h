@@ -14,10 +14,11 @@
 
 typedef struct BoundTable
 {
-	Oid oid;		  /* which may be of a table that is gone */
-	const char *name; /* as it was when it was bound */
-	bool is_by_name;  /* found since a restore, and not yet stored by its OID */
-	Oid predecessor;  /* while a remap moves it from one table to another */
+	Oid oid;		   /* which may be of a table that is gone */
+	const char *name;  /* as it was when it was bound */
+	List *later_names; /* that refreshes have seen it under since, the oldest first */
+	bool is_by_name;   /* found since a restore, and not yet stored by its OID */
+	Oid predecessor;   /* while a remap moves it from one table to another */
 } BoundTable;
 
 typedef struct BoundColumn

@@ -44,8 +44,9 @@ follow_swaps(Mapping *mapping, Binding *binding, List *bindings)
 			((BoundColumn *) lfirst(cell))->ref.number =
 				Max(get_attnum(successor, ((BoundColumn *) lfirst(cell))->name), 0);
 		if (input == SOURCE_TABLE && binding->origin != ORIGIN_FOREIGN_KEY)
-			report_change(mapping, psprintf("%s from the table that is now called %s",
-											string_to_server(binding->name), table->name));
+			report_change(mapping,
+						  psprintf("%s from the table that is now called %s",
+								   string_to_server(binding->name), table_name(successor)));
 	}
 	bound_tables_lock(binding);
 }

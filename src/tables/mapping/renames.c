@@ -148,9 +148,14 @@ note_present_names(Binding *binding)
 	ListCell *cell;
 
 	foreach_bound_table (input, binding)
-		if (get_rel_name(bound_table(binding, input)->oid) != NULL)
-			unconstify(BoundTable *, bound_table(binding, input))->name =
-				table_name(bound_table(binding, input)->oid);
+	{
+		BoundTable *table = unconstify(BoundTable *, bound_table(binding, input));
+
+		if (get_rel_name(table->oid) == NULL)
+			continue;
+		table->name = table_name(table->oid);
+		table->later_names = NIL;
+	}
 	foreach_bound_table (input, binding)
 		foreach (cell, known_columns(binding, input))
 			if (((BoundColumn *) lfirst(cell))->name[0] != '\0')

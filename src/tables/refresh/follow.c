@@ -197,6 +197,41 @@ follow_key(Commit *commit, const Binding *binding, Relation table)
 		set_key(commit, type, key);
 }
 
+static List *
+known_names(const BoundTable *table)
+{
+	return lcons(unconstify(char *, table->name), list_copy(table->later_names));
+}
+
+/* Back under an earlier name, a table forgets those that it had in between. */
+static bool
+follow_name(BoundTable *table)
+{
+	char *name = table_name(table->oid);
+	int count = list_length(table->later_names);
+	ListCell *cell;
+
+	foreach (cell, known_names(table))
+		if (strcmp(lfirst(cell), name) == 0)
+		{
+			table->later_names = list_truncate(table->later_names, foreach_current_index(cell));
+			return list_length(table->later_names) != count;
+		}
+	table->later_names = lappend(table->later_names, name);
+	return true;
+}
+
+/* Notes what the tables are called now, so that a swap under those names is seen too. */
+bool
+follow_names(Binding *binding)
+{
+	bool has_changed = false;
+
+	foreach_bound_table (input, binding)
+		has_changed |= follow_name(unconstify(BoundTable *, bound_table(binding, input)));
+	return has_changed;
+}
+
 /* A table that was bound under a name of its own has just been renamed too. */
 static bool
 is_bound_as_another(Oid table, const char *name, List *bindings)
@@ -204,24 +239,41 @@ is_bound_as_another(Oid table, const char *name, List *bindings)
 	ListCell *cell;
 
 	foreach (cell, bindings)
-		if (((Binding *) lfirst(cell))->source.oid == table &&
-			strcmp(((Binding *) lfirst(cell))->source.name, name) != 0)
+	{
+		const BoundTable *source = &((const Binding *) lfirst(cell))->source;
+
+		if (source->oid == table && !OidIsValid(source->predecessor) &&
+			strcmp(source->name, name) != 0)
 			return true;
+	}
 	return false;
+}
+
+/* A SQL view under a table's old name is most often a front for that very table. */
+static bool
+can_succeed(Oid named, Oid table)
+{
+	char kind = get_rel_relkind(named);
+
+	return kind == RELKIND_RELATION || kind == RELKIND_PARTITIONED_TABLE ||
+		   kind == RELKIND_MATVIEW ||
+		   ((kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE) &&
+			(get_rel_relkind(table) == kind || get_rel_name(table) == NULL));
 }
 
 Oid
 bound_table_successor(const BoundTable *table, List *bindings)
 {
-	Oid named = table_ref_find(table->name);
-	char kind = get_rel_relkind(named);
+	ListCell *cell;
 
-	/* A SQL view under a table's old name is most often a front for that very table. */
-	if (named == table->oid ||
-		!(kind == RELKIND_RELATION || kind == RELKIND_PARTITIONED_TABLE ||
-		  kind == RELKIND_MATVIEW ||
-		  ((kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE) &&
-		   (get_rel_relkind(table->oid) == kind || get_rel_name(table->oid) == NULL))))
-		return InvalidOid;
-	return is_bound_as_another(named, table->name, bindings) ? InvalidOid : named;
+	foreach (cell, known_names(table))
+	{
+		Oid named = table_ref_find(lfirst(cell));
+
+		if (named == table->oid)
+			break;
+		if (can_succeed(named, table->oid) && !is_bound_as_another(named, lfirst(cell), bindings))
+			return named;
+	}
+	return InvalidOid;
 }

@@ -98,15 +98,16 @@ check_row_security(Task *task)
 static void
 warn_of_swap(const Binding *binding, List *bindings, List **warned)
 {
-	if (!OidIsValid(bound_table_successor(&binding->source, bindings)) ||
-		list_member_oid(*warned, binding->source.oid))
+	Oid successor = bound_table_successor(&binding->source, bindings);
+
+	if (!OidIsValid(successor) || list_member_oid(*warned, binding->source.oid))
 		return;
 	*warned = lappend_oid(*warned, binding->source.oid);
 	ereport(WARNING,
 			errmsg("\"%s\" is still filled from the table that was renamed to %s, and not from "
 				   "the one that is now called %s",
 				   for_message(binding->name), table_name(binding->source.oid),
-				   binding->source.name),
+				   table_name(successor)),
 			errhint("Call graph_remap() to move to the new table, or graph_bind() to keep the old "
 					"one."));
 }
@@ -130,6 +131,7 @@ follow_tables(Commit *commit, List *bindings)
 		if (table != NULL)
 			has_changed = follow_fields(commit, binding, table);
 		has_changed |= follow_numbers(binding);
+		has_changed |= follow_names(binding);
 		assume(table != NULL);
 		follow_key(commit, binding, table);
 		relation_close(table, NoLock);

@@ -71,10 +71,14 @@ Datum
 graph_reset(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
+	Resolved before;
+	char *view;
 
 	args_require(fcinfo, 2);
-	return call_end_with_string(
-		call, refs_reset(arg_string(fcinfo, 0), arg_string(fcinfo, 1), arg_string(fcinfo, 2)));
+	before = resolve_branch(arg_string(fcinfo, 0));
+	view = refs_reset(arg_string(fcinfo, 0), arg_string(fcinfo, 1), arg_string(fcinfo, 2));
+	bindings_follow_reset(before.graph, before.ref, ref_parse(view).number);
+	return call_end_with_string(call, view);
 }
 
 Datum

@@ -40,6 +40,7 @@ extern void bindings_rename_field(const Commit *commit, const char *name, const 
 extern void bindings_drop_field(const Commit *commit, const char *name, const char *field);
 extern void bindings_retype_field(const Commit *commit, const char *name, const char *field);
 extern void bindings_follow_merge(const Commit *commit);
+extern void bindings_follow_reset(const Graph *graph, const RefRecord *before, int64 view);
 
 /* exposure.c */
 extern void bindings_warn_of_exposure(const Graph *graph, List *bindings);

@@ -5,8 +5,11 @@
 #include "postgres.h"
 
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 
+#include "base/attempt.h"
 #include "tables/binding/binding.h"
+#include "tables/source/counterparts.h"
 
 /* NULL if it has none. A write to a view or a tag moves no branch. */
 static Binding *
@@ -112,6 +115,32 @@ follow_merged_field(const Commit *commit, const Binding *binding, const BoundCol
 			errhint("If the field was renamed, roll back, and rename it on this branch first."));
 }
 
+static bool
+has_taken_name(const Binding *binding)
+{
+	return strcmp(binding->name, NAME_IS_TAKEN) == 0 ||
+		   column_of_field(binding, NAME_IS_TAKEN) != NULL;
+}
+
+/* To a merge, what the other side renamed is gone, and something new has come. */
+static void
+follow_merged_renames(const Commit *commit)
+{
+	ViewPair views = {commit->budget, commit->graph, commit->base->number, commit->merged_from};
+	const Schema *merged = commit->view->schema;
+	ListCell *cell;
+
+	foreach (cell, branch_bindings(commit))
+	{
+		Binding *binding = lfirst(cell);
+
+		if (schema_exact(merged, binding->name) == NULL && binding_translate(binding, &views) &&
+			!has_taken_name(binding) && schema_exact(merged, binding->name) != NULL &&
+			binding_of(commit, binding->name) == NULL)
+			binding_record_update(binding);
+	}
+}
+
 void
 bindings_follow_merge(const Commit *commit)
 {
@@ -123,4 +152,47 @@ bindings_follow_merge(const Commit *commit)
 	foreach (cell, branch_bindings(commit))
 		foreach (column, ((const Binding *) lfirst(cell))->field_columns)
 			follow_merged_field(commit, lfirst(cell), lfirst(column));
+	follow_merged_renames(commit);
+}
+
+typedef struct Reset
+{
+	List *bindings;
+	ViewPair views;
+} Reset;
+
+static void
+follow_reset_renames(void *argument)
+{
+	Reset *reset = argument;
+	ListCell *cell;
+
+	foreach (cell, reset->bindings)
+	{
+		Binding *binding = lfirst(cell);
+		const char *name = binding->name;
+
+		if (!binding_translate(binding, &reset->views))
+			continue;
+		if (has_taken_name(binding))
+			ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+					errmsg("cannot reset to a view in which the name of \"%s\", or of one of its "
+						   "bound fields, belongs to another",
+						   for_message(name)),
+					errdetail("Table %s would fill the wrong one.", binding->source.name),
+					errhint("Rename it first, or call graph_unbind()."));
+		binding_record_update(binding);
+	}
+}
+
+/* A reset is the way out of a damaged view, so damage must not stop it. */
+void
+bindings_follow_reset(const Graph *graph, const RefRecord *before, int64 view)
+{
+	Reset reset = {binding_record_list(graph, before->name, SnapshotSelf),
+				   {commit_budget(), graph, before->view, view}};
+	ErrorData *error = reset.bindings != NIL ? attempt(follow_reset_renames, &reset) : NULL;
+
+	if (error != NULL && error->sqlerrcode != ERRCODE_DATA_CORRUPTED)
+		ReThrowError(error);
 }

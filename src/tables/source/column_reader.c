@@ -11,8 +11,10 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
+#include "store/schema/labels.h"
 #include "tables/source/column_reader.h"
 #include "tables/source/columns.h"
+#include "tables/source/counterparts.h"
 
 /* Foreign keys can refer to each other in a circle. */
 #define MAX_HOPS 8
@@ -63,6 +65,30 @@ binding_of_type(List *bindings, const Entity *type)
 	return NULL;
 }
 
+/* A table's bindings, with the names that this view has for what they fill */
+static List *
+bindings_in_view(const View *view, Oid table)
+{
+	List *bindings = binding_record_list_of_table(view->graph, table, GetActiveSnapshot());
+	ViewPair views = {0};
+	ListCell *cell;
+
+	foreach (cell, bindings)
+	{
+		Binding *binding = lfirst(cell);
+		const RefRecord *branch =
+			ref_record_find(view->graph, binding->branch, GetActiveSnapshot());
+
+		if (branch == NULL)
+			continue;
+		if (views.from != branch->view)
+			views = (ViewPair){view->budget, view->graph, branch->view, view->number,
+							   .to_schema = view->schema};
+		(void) binding_translate(binding, &views);
+	}
+	return bindings;
+}
+
 static ColumnReader *find_bound(Contents *nodes, List *bindings, const char *name, int hops);
 
 /* NULL unless the binding is of an edge from each of these nodes, along this column */
@@ -85,10 +111,8 @@ follow_edge(Contents *nodes, const Binding *own, const Binding *binding, const c
 	targets = contents_open(view, relation->target);
 	at_target =
 		key->has_lookup
-			? find_bound(
-				  targets,
-				  binding_record_list_of_table(view->graph, key->lookup.oid, GetActiveSnapshot()),
-				  ((BoundColumn *) list_nth(key->lookup_columns, position))->name, hops + 1)
+			? find_bound(targets, bindings_in_view(view, key->lookup.oid),
+						 ((BoundColumn *) list_nth(key->lookup_columns, position))->name, hops + 1)
 			: key_reader_at(targets, key->columns, position);
 	if (at_target == NULL)
 		return NULL;
@@ -137,16 +161,32 @@ find_named(Contents *nodes, const Binding *own, const char *name)
 	return key_column >= 0 || field >= 0 ? make_reader(nodes, field, key_column) : NULL;
 }
 
+/* No id leads across a merge of a rename, or to a relation that is no longer bound. */
+static void
+warn_of_unread_link(const Contents *nodes, const char *name)
+{
+	const Schema *schema = nodes->view->schema;
+
+	for (const Entity *other = schema->entities; other < schema->entities + schema->count; other++)
+		if (other->source == nodes->entity &&
+			names_include(other->columns, string_from_server(name)))
+			ereport(
+				WARNING,
+				errmsg("column \"%s\" is given as null, because no binding of its table leads to "
+					   "relation \"%s\" in this view",
+					   name, for_message(other->name)),
+				errhint("Read that relation with graph_edges()."));
+}
+
 /* If no column has taken the key, the first one that is left over does. */
 ColumnReader **
 column_readers(Contents *nodes, Oid row_type, TupleDesc columns)
 {
 	ColumnReader **readers = palloc0(columns->natts * sizeof(ColumnReader *));
 	Oid table = get_typ_typrelid(row_type);
-	List *bindings =
-		OidIsValid(table) && get_rel_relkind(table) != RELKIND_COMPOSITE_TYPE
-			? binding_record_list_of_table(nodes->view->graph, table, GetActiveSnapshot())
-			: NIL;
+	List *bindings = OidIsValid(table) && get_rel_relkind(table) != RELKIND_COMPOSITE_TYPE
+						 ? bindings_in_view(nodes->view, table)
+						 : NIL;
 	bool has_key = false;
 
 	for (int i = 0; i < columns->natts; i++)
@@ -172,6 +212,9 @@ column_readers(Contents *nodes, Oid row_type, TupleDesc columns)
 		readers[i] = make_reader(nodes, NO_FIELD, WHOLE_KEY);
 		has_key = true;
 	}
+	for (int i = 0; bindings != NIL && i < columns->natts; i++)
+		if (readers[i] == NULL && !TupleDescAttr(columns, i)->attisdropped)
+			warn_of_unread_link(nodes, NameStr(TupleDescAttr(columns, i)->attname));
 	return readers;
 }
 

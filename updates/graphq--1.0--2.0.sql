@@ -46,6 +46,18 @@ UPDATE graphq_store.bindings SET column_refs = NULL
 WHERE EXISTS (SELECT FROM pg_catalog.unnest(column_refs) AS ref
 			  WHERE ref::pg_catalog.text NOT LIKE '%.%.%.pinned');
 
+-- Branches can be live.
+ALTER TABLE graphq_store.views ADD is_automatic boolean;
+ALTER TABLE graphq_store.refs
+	ADD hand_serial bigint,
+	ADD folded_at timestamptz,
+	ADD folded bigint[],
+	ADD fold_error text;
+ALTER TABLE graphq_store.changes
+	DROP CONSTRAINT changes_pkey,
+	ADD PRIMARY KEY (graph, writer, serial),
+	SET (vacuum_truncate = false);
+
 -- Triggers log changes from their WHEN clause.
 CREATE SCHEMA graphq_triggers;
 COMMENT ON SCHEMA graphq_triggers IS 'what the triggers of graph_track call';
@@ -183,3 +195,15 @@ CREATE FUNCTION graph_remap(branch text, message text DEFAULT NULL)
 	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
 COMMENT ON FUNCTION graph_remap(text, text)
 	IS 'take up the new columns, names and foreign keys of the bound tables';
+
+CREATE FUNCTION graph_live(branch text, enabled boolean DEFAULT true, message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_live(text, boolean, text)
+	IS 'make every read of a branch see its tables as they are';
+
+CREATE FUNCTION graph_live_status(branch text)
+	RETURNS TABLE(live boolean, role text, pending bigint, folded_at timestamptz, last_error text)
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE ROWS 1;
+COMMENT ON FUNCTION graph_live_status(text)
+	IS 'whether a branch is live, and how far its folding is behind';

@@ -10,6 +10,7 @@
 #include "api/call/engines.h"
 #include "api/scan/scan.h"
 #include "store/cache/cache.h"
+#include "tables/live/worker.h"
 
 PG_MODULE_MAGIC;
 
@@ -50,6 +51,10 @@ _PG_init(void)
 							"Sets the largest size of the shared cache's file.", NULL,
 							&graphq_cache_size, graphq_cache_size, 64, MAX_KILOBYTES, PGC_SIGHUP,
 							GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomIntVariable(
+		"graphq.live_history", "Sets how long a live branch's automatic commits are kept.",
+		"The worker goes by the server's value or the database's.", &graphq_live_history,
+		graphq_live_history, 0, INT_MAX, PGC_USERSET, GUC_UNIT_S, NULL, NULL, NULL);
 	define_switch("graphq.use_cache",
 				  "Reads layers from the shared cache, not from the tables alone.",
 				  &graphq_use_cache, 0);

@@ -11,6 +11,7 @@
 #include "tcop/utility.h"
 
 #include "base/ddl.h"
+#include "base/role.h"
 
 static void
 execute_each(const char *statements)
@@ -50,4 +51,15 @@ ddl_execute(const char *statements)
 		EventTriggerUndoInhibitCommandCollection();
 	}
 	PG_END_TRY();
+}
+
+/* The same as another role, clear of the caller's settings */
+void
+ddl_execute_as(Oid role, const char *statements)
+{
+	Caller caller = role_assume(role);
+
+	role_set_option("default_tablespace", "");
+	ddl_execute(statements);
+	role_leave(caller);
 }

@@ -6,5 +6,6 @@
 #define GRAPHQ_DDL_H
 
 extern void ddl_execute(const char *statements);
+extern void ddl_execute_as(Oid role, const char *statements);
 
 #endif

@@ -29,6 +29,17 @@ refs_create(const char *ref, const char *name, bool is_tag)
 	return psprintf("%s@%s", graph->name, name);
 }
 
+/* Nobody can foresee a fold, so those that came after the expected view do not count. */
+static bool
+is_as_expected(const Graph *graph, int64 head, int64 expected)
+{
+	const ViewRecord *view;
+
+	while (head > expected && (view = view_record_find(graph, head)) != NULL && view->is_automatic)
+		head = view->parent;
+	return head == expected;
+}
+
 /* Returns the view that the branch is now at. `expected` may be NULL. */
 char *
 refs_reset(const char *branch, const char *ref, const char *expected)
@@ -36,7 +47,8 @@ refs_reset(const char *branch, const char *ref, const char *expected)
 	Resolved found = resolve_branch(branch);
 	int64 view = resolve_in_graph(found.graph, ref)->number;
 
-	if (expected != NULL && resolve_number_in_graph(found.graph, expected) != found.ref->view)
+	if (expected != NULL && !is_as_expected(found.graph, found.ref->view,
+											resolve_number_in_graph(found.graph, expected)))
 		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
 				errmsg("branch \"%s\" is at \"%s\", not at \"%s\"", for_message(branch),
 					   for_message(view_ref(found.graph, found.ref->view)), for_message(expected)));

@@ -22,12 +22,18 @@
 /* With less, a large load would make more layers than could be compacted. */
 #define LEAST_WRITE_MEMORY ((size_t) 8 * 1024 * 1024)
 
+size_t
+commit_memory_limit(void)
+{
+	return Max((size_t) graphq_memory_limit * 1024, LEAST_WRITE_MEMORY);
+}
+
 Budget *
 commit_budget(void)
 {
 	Budget *budget = budget_create();
 
-	budget->limit = Max(budget->limit, LEAST_WRITE_MEMORY);
+	budget->limit = commit_memory_limit();
 	return budget;
 }
 
@@ -119,8 +125,9 @@ discard_layers(Commit *commit, int from)
 			chunk_record_delete(commit->graph, &commit->view->layers[i]->id);
 }
 
-static void
-compact_stack(Commit *commit, int lowest)
+/* Compacts what is due from one layer up, which may renumber the nodes of those layers. */
+void
+commit_compact(Commit *commit, int lowest)
 {
 	int from = compact_choose(commit->view, lowest);
 	NewRoot compacted;
@@ -142,7 +149,7 @@ commit_add_layer(Commit *commit, NewRoot root)
 		return;
 	replace_view(commit, view_with_layer(commit->view, commit->view->layer_count, root));
 	commit->layers_added++;
-	compact_stack(commit, Max(commit->stored_layers, commit->fixed_layers));
+	commit_compact(commit, Max(commit->stored_layers, commit->fixed_layers));
 }
 
 /* Takes every entity of the new schema, and gives an id to each that has none. */
@@ -227,7 +234,7 @@ commit_abandon(Commit *commit)
 char *
 commit_finish(Commit *commit, const char *message)
 {
-	ViewRecord record = {.parent = commit->base->number};
+	ViewRecord record = {.parent = commit->base->number, .is_automatic = commit->is_automatic};
 	const View *view;
 
 	commit_install_staged(commit);
@@ -239,7 +246,7 @@ commit_finish(Commit *commit, const char *message)
 		return view_ref(commit->graph, commit->base->number);
 	}
 	if (commit->layers_added > 0)
-		compact_stack(commit, 0);
+		commit_compact(commit, 0);
 
 	view = commit->view;
 	Assert(views_shared_layers(view, commit->base) >= commit->stored_layers);

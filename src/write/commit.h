@@ -26,9 +26,11 @@ typedef struct Commit
 	/* Its keys come from tables or from other views, so two spellings are never one node. */
 	bool trusts_spellings;
 
+	bool is_automatic;
 	int64 merged_from; /* NO_VIEW unless it is a merge */
 } Commit;
 
+extern size_t commit_memory_limit(void);
 extern Budget *commit_budget(void);
 extern char *commit_create_graph(const char *name, const char *message);
 extern void commit_drop_graph(const Graph *graph);
@@ -36,6 +38,7 @@ extern void commit_drop_graph(const Graph *graph);
 extern Commit *commit_begin(Resolved found);
 extern Commit *commit_begin_on(Graph *graph, View *base);
 extern void commit_add_layer(Commit *commit, NewRoot root);
+extern void commit_compact(Commit *commit, int lowest);
 extern void commit_set_schema(Commit *commit, List *entities);
 extern void commit_stage_entity(Commit *commit, Entity *entity);
 extern void commit_install_staged(Commit *commit);

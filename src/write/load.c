@@ -7,7 +7,6 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
-#include "executor/spi.h"
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -304,28 +303,40 @@ require_select(SPIPlanPtr plan)
 				errmsg("rows must be one SELECT that modifies nothing"));
 }
 
+static SPIPlanPtr
+prepare_select(const LoadRequest *request, int count)
+{
+	Oid *types = palloc(count * sizeof(Oid));
+	SPIPlanPtr plan;
+
+	for (int i = 0; i < count; i++)
+		types[i] = request->parameters->params[i].ptype;
+	plan = SPI_prepare_cursor(request->select, count, types,
+							  request->kept_plan != NULL ? CURSOR_OPT_GENERIC_PLAN : 0);
+	if (plan == NULL)
+		elog(ERROR, "could not prepare the rows: %s", SPI_result_code_string(SPI_result));
+	require_select(plan);
+	if (request->kept_plan != NULL && SPI_keepplan(plan) == 0)
+		*request->kept_plan = plan;
+	return plan;
+}
+
 static void
 run_select(void *argument)
 {
 	Load *load = argument;
 	const LoadRequest *request = load->request;
 	int count = request->parameters != NULL ? request->parameters->numParams : 0;
-	Oid *types = palloc(count * sizeof(Oid));
+	SPIPlanPtr plan = request->kept_plan != NULL ? *request->kept_plan : NULL;
 
 	/* Extensions that hook the executor take any list to have a parameter in it. */
 	SPIExecuteOptions options = {.params = count > 0 ? request->parameters : NULL,
 								 .read_only = request->keeps_snapshot,
 								 .dest = &load->receiver};
-	SPIPlanPtr plan;
 
-	for (int i = 0; i < count; i++)
-		types[i] = request->parameters->params[i].ptype;
 	SPI_connect();
-	plan = SPI_prepare(request->select, count, types);
-	if (plan == NULL)
-		elog(ERROR, "could not prepare the rows: %s", SPI_result_code_string(SPI_result));
-	require_select(plan);
-	if (SPI_execute_plan_extended(plan, &options) < 0)
+	if (SPI_execute_plan_extended(plan != NULL ? plan : prepare_select(request, count), &options) <
+		0)
 		elog(ERROR, "could not run the rows");
 	SPI_finish();
 }
@@ -355,6 +366,7 @@ check_was_loaded(Loaded *loaded, RowId row)
 {
 	const Load *load = loaded->load;
 
+	offer_to_yield();
 	while (loaded->row < row)
 		next_loaded_row(loaded);
 	if (loaded->row == row)

@@ -5,7 +5,7 @@
 #ifndef GRAPHQ_LOAD_H
 #define GRAPHQ_LOAD_H
 
-#include "nodes/params.h"
+#include "executor/spi.h"
 
 #include "write/batch.h"
 
@@ -37,6 +37,10 @@ typedef struct LoadRequest
 	LoadMode mode;
 	const char *select;		  /* in the database's encoding */
 	ParamListInfo parameters; /* NULL for none */
+
+	/* If set, the SELECT is planned once for any parameters, and kept here for the caller to free.
+	 */
+	SPIPlanPtr *kept_plan;
 
 	/* The field of each column after the keys. If NULL, columns are matched by name. */
 	const int *fields;

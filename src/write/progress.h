@@ -8,6 +8,7 @@
 #include "utils/timestamp.h"
 
 #include "base/text/text.h"
+#include "base/yield.h"
 
 #define PROGRESS_INTERVAL_MS 5000
 #define PROGRESS_STRIDE 64
@@ -28,8 +29,10 @@ progress_begin(const char *subject)
 static inline void
 progress_count_row(Progress *progress)
 {
-	if (++progress->rows % PROGRESS_STRIDE != 0 ||
-		!TimestampDifferenceExceeds(progress->reported_at, GetCurrentTimestamp(),
+	if (++progress->rows % PROGRESS_STRIDE != 0)
+		return;
+	offer_to_yield();
+	if (!TimestampDifferenceExceeds(progress->reported_at, GetCurrentTimestamp(),
 									PROGRESS_INTERVAL_MS))
 		return;
 	progress->reported_at = GetCurrentTimestamp();

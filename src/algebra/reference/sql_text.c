@@ -82,7 +82,7 @@ append_call(SqlWriter *writer, const char *function)
 	const View *view = writer->planner->view;
 
 	appendStringInfo(&writer->out, "%s.%s(", writer->schema, function);
-	append_sql_string(&writer->out, text_of(view_ref(view->graph, view->number)));
+	append_sql_string(&writer->out, text_of(view_name(view)));
 	appendStringInfoString(&writer->out, ", ");
 }
 

@@ -17,6 +17,7 @@
 #include "api/call/call.h"
 #include "api/call/engines.h"
 #include "base/types/key.h"
+#include "tables/live/read.h"
 
 /*
  * Switches to a new context, and sees that there is an active snapshot, which all
@@ -142,11 +143,14 @@ arg_variables(FunctionCallInfo fcinfo, int position)
 	return variables_of(arg_jsonb(fcinfo, position));
 }
 
-/* With a budget of its own, in the current context */
+/* With a budget of its own, in the current context. For an estimate, the last commit will do. */
 View *
 arg_view(FunctionCallInfo fcinfo, int position)
 {
-	return view_open_ref(budget_create(), arg_string(fcinfo, position));
+	bool is_estimate = fcinfo->context != NULL && IsA(fcinfo->context, PlannerInfo);
+
+	return (is_estimate ? view_open_committed : view_open_ref)(budget_create(),
+															   arg_string(fcinfo, position));
 }
 
 OpenQuery

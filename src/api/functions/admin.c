@@ -10,23 +10,57 @@
 #include "utils/snapmgr.h"
 
 #include "api/call/rows.h"
+#include "base/attempt.h"
 #include "frontends/traversal/calls.h"
 #include "store/cache/cache.h"
 #include "store/schema/labels.h"
 #include "store/view/check.h"
 #include "store/view/edge_cursor.h"
 #include "tables/binding/binding.h"
+#include "tables/live/read.h"
 #include "write/define.h"
 
 PG_FUNCTION_INFO_V1(graph_grant);
 PG_FUNCTION_INFO_V1(graph_revoke);
 PG_FUNCTION_INFO_V1(graph_cache_clear);
 
+typedef struct Opening
+{
+	const char *ref;
+	View *view;
+} Opening;
+
+static void
+open_present(void *argument)
+{
+	Opening *opening = argument;
+
+	opening->view = view_open_ref(budget_create(), opening->ref);
+}
+
+/* One live branch that cannot be read must not hide all the graphs. */
+static View *
+open_main(const Graph *graph)
+{
+	const RefRecord *branch = ref_record_find(graph, MAIN_BRANCH, GetActiveSnapshot());
+	Opening opening = {graph->name};
+	const ErrorData *error;
+
+	if (branch == NULL || !branch->is_live || !attempt_is_possible())
+		return view_open_ref(budget_create(), graph->name);
+	error = attempt(open_present, &opening);
+	if (error == NULL)
+		return opening.view;
+	ereport(WARNING, errmsg("graph \"%s\" is counted as of its last commit: %s",
+							for_message(graph->name), error->message));
+	return view_open_committed(budget_create(), graph->name);
+}
+
 static void
 list_graph(RowSource *self, const Graph *graph)
 {
 	Call call = call_begin();
-	View *view = view_open_ref(budget_create(), graph->name);
+	View *view = open_main(graph);
 	int64 counts[LAST_ENTITY_KIND + 1] = {0};
 	size_t views;
 

@@ -9,6 +9,7 @@
 #include "api/call/rows.h"
 #include "store/view/diff.h"
 #include "store/view/edge_diff.h"
+#include "tables/live/read.h"
 #include "write/define.h"
 
 enum

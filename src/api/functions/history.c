@@ -15,6 +15,7 @@
 #include "history/merge/merge.h"
 #include "history/refs.h"
 #include "tables/binding/binding.h"
+#include "tables/live/branch.h"
 
 PG_FUNCTION_INFO_V1(graph_view);
 PG_FUNCTION_INFO_V1(graph_as_of);
@@ -51,8 +52,8 @@ create_ref(FunctionCallInfo fcinfo, bool is_tag)
 	Call call = call_begin();
 
 	args_require(fcinfo, 2);
-	return call_end_with_string(call,
-								refs_create(arg_string(fcinfo, 0), arg_string(fcinfo, 1), is_tag));
+	return call_end_with_string(
+		call, refs_create(live_pin(arg_string(fcinfo, 0)), arg_string(fcinfo, 1), is_tag));
 }
 
 Datum
@@ -71,12 +72,14 @@ Datum
 graph_reset(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
+	const char *target;
 	Resolved before;
 	char *view;
 
 	args_require(fcinfo, 2);
+	target = live_pin(arg_string(fcinfo, 1));
 	before = resolve_branch(arg_string(fcinfo, 0));
-	view = refs_reset(arg_string(fcinfo, 0), arg_string(fcinfo, 1), arg_string(fcinfo, 2));
+	view = refs_reset(arg_string(fcinfo, 0), target, arg_string(fcinfo, 2));
 	bindings_follow_reset(before.graph, before.ref, ref_parse(view).number);
 	return call_end_with_string(call, view);
 }
@@ -95,7 +98,14 @@ graph_drop_ref(PG_FUNCTION_ARGS)
 
 WRITE_FUNCTION(graph_merge, 2)
 {
-	merge_into(commit, arg_string(fcinfo, 1), arg_string(fcinfo, 2));
+	const char *other = arg_string(fcinfo, 1);
+	Ref parsed = ref_parse(other);
+
+	/* The commit's own branch has just been folded, and must not move under it. */
+	if (commit->branch == NULL || parsed.name == NULL ||
+		strcmp(parsed.name, commit->branch->name) != 0)
+		other = live_pin(other);
+	merge_into(commit, other, arg_string(fcinfo, 2));
 	bindings_follow_merge(commit);
 }
 

@@ -6,16 +6,21 @@
 
 #include "catalog/objectaddress.h"
 #include "catalog/pg_type.h"
+#include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
+#include "utils/timestamp.h"
 
 #include "api/call/rows.h"
+#include "store/catalog/log.h"
+#include "store/catalog/steward.h"
 #include "tables/binding/binding.h"
+#include "tables/live/branch.h"
 #include "tables/mapping/tables.h"
-#include "tables/refresh/refresh.h"
 #include "tables/source/columns.h"
+#include "tables/tracking/summon.h"
 #include "tables/tracking/trigger.h"
 
 PG_FUNCTION_INFO_V1(graph_from_tables);
@@ -26,6 +31,7 @@ PG_FUNCTION_INFO_V1(graph_bind);
 PG_FUNCTION_INFO_V1(graph_unbind);
 PG_FUNCTION_INFO_V1(graph_refresh);
 PG_FUNCTION_INFO_V1(graph_track);
+PG_FUNCTION_INFO_V1(graph_live);
 PG_FUNCTION_INFO_V1(graph_note_change);
 PG_FUNCTION_INFO_V1(graph_note_change_early);
 PG_FUNCTION_INFO_V1(graph_bound_table_in);
@@ -66,6 +72,16 @@ arg_branch(FunctionCallInfo fcinfo, int required)
 	return commit_begin(resolve_branch(arg_string(fcinfo, 0)));
 }
 
+/* The same, to change its bindings */
+static Commit *
+arg_branch_to_bind(FunctionCallInfo fcinfo, int required, bool adds_bindings)
+{
+	Commit *commit = arg_branch(fcinfo, required);
+
+	live_begin_rebinding(commit, adds_bindings);
+	return commit;
+}
+
 Datum
 graph_from_tables(PG_FUNCTION_ARGS)
 {
@@ -92,7 +108,7 @@ Datum
 graph_add_table(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
-	Commit *commit = arg_branch(fcinfo, 2);
+	Commit *commit = arg_branch_to_bind(fcinfo, 2, true);
 	TableRequest request = {.table = PG_GETARG_OID(1),
 							.name = arg_string(fcinfo, 2),
 							.key = arg_list(fcinfo, 3),
@@ -108,16 +124,18 @@ graph_remap(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
 
-	return call_end_with_string(call, tables_remap(arg_branch(fcinfo, 1), arg_string(fcinfo, 1)));
+	return call_end_with_string(
+		call, tables_remap(arg_branch_to_bind(fcinfo, 1, true), arg_string(fcinfo, 1)));
 }
 
 Datum
 graph_bind(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
-	Commit *commit = arg_branch(fcinfo, 3);
+	Commit *commit = arg_branch_to_bind(fcinfo, 3, true);
 
 	tables_bind(commit, arg_string(fcinfo, 1), PG_GETARG_OID(2), arg_list(fcinfo, 3));
+	live_end_rebinding(commit);
 	call_end(call);
 	PG_RETURN_VOID();
 }
@@ -126,9 +144,10 @@ Datum
 graph_unbind(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
-	Commit *commit = arg_branch(fcinfo, 2);
+	Commit *commit = arg_branch_to_bind(fcinfo, 2, false);
 
 	tables_unbind(commit, arg_string(fcinfo, 1));
+	live_end_rebinding(commit);
 	call_end(call);
 	PG_RETURN_VOID();
 }
@@ -138,21 +157,33 @@ graph_refresh(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
 
-	return call_end_with_string(call, tables_refresh(arg_branch(fcinfo, 1), arg_string(fcinfo, 1)));
+	return call_end_with_string(call, live_refresh(arg_branch(fcinfo, 1), arg_string(fcinfo, 1)));
 }
 
 Datum
 graph_track(PG_FUNCTION_ARGS)
 {
 	Call call = call_begin();
+	Commit *commit = arg_branch_to_bind(fcinfo, 2, true);
 
-	tables_track(arg_branch(fcinfo, 2), PG_GETARG_BOOL(1));
+	tables_track(commit, PG_GETARG_BOOL(1));
+	live_end_rebinding(commit);
 	call_end(call);
 	PG_RETURN_VOID();
 }
 
+Datum
+graph_live(PG_FUNCTION_ARGS)
+{
+	Call call = call_begin();
+	Commit *commit = arg_branch(fcinfo, 2);
+
+	return call_end_with_string(call,
+								live_switch(commit, PG_GETARG_BOOL(1), arg_string(fcinfo, 2)));
+}
+
 static void
-list_binding(RowSource *self, const Binding *binding)
+list_binding(RowSource *self, const Binding *binding, int64 pending)
 {
 	List *keys =
 		bound_column_names(list_concat_copy(binding->keys[0].columns, binding->keys[1].columns));
@@ -164,23 +195,58 @@ list_binding(RowSource *self, const Binding *binding)
 		(Datum[]){text_to_datum(text_of(binding->name)), ObjectIdGetDatum(binding->source.oid),
 				  PointerGetDatum(strlist_to_textarray(keys)),
 				  PointerGetDatum(strlist_to_textarray(bound_column_names(binding->field_columns))),
-				  BoolGetDatum(is_tracked),
-				  Int64GetDatum(change_record_count(binding, GetActiveSnapshot()))},
+				  BoolGetDatum(is_tracked), Int64GetDatum(pending)},
 		(bool[6]){[1] = get_rel_name(binding->source.oid) == NULL});
+}
+
+static List *
+bindings_of(Resolved found)
+{
+	return found.ref != NULL
+			   ? binding_record_list(found.graph, found.ref->name, GetActiveSnapshot())
+			   : NIL;
 }
 
 static void
 list_bindings(RowSource *self, FunctionCallInfo fcinfo)
 {
-	Resolved found = resolve_for_reading(arg_string(fcinfo, 0));
+	List *bindings = bindings_of(resolve_for_reading(arg_string(fcinfo, 0)));
+	const int64 *pending = log_count(bindings, GetActiveSnapshot());
 	ListCell *cell;
 
-	if (found.ref != NULL)
-		foreach (cell, binding_record_list(found.graph, found.ref->name, GetActiveSnapshot()))
-			list_binding(self, lfirst(cell));
+	foreach (cell, bindings)
+		list_binding(self, lfirst(cell), pending[foreach_current_index(cell)]);
 }
 
 STORED_ROW_FUNCTION(graph_bindings, .required_count = 1, .open = list_bindings);
+
+static void
+list_status(RowSource *self, FunctionCallInfo fcinfo)
+{
+	Resolved found = resolve_for_reading(arg_string(fcinfo, 0));
+	const RefRecord *live = found.ref != NULL && found.ref->is_live ? found.ref : NULL;
+	Oid steward = live != NULL ? steward_find(found.graph->id, live->name) : InvalidOid;
+	const char *error = live != NULL ? live->fold_error : NULL;
+	List *bindings = bindings_of(found);
+	const int64 *counts = log_count(bindings, GetActiveSnapshot());
+	int64 pending = 0;
+
+	for (int i = 0; i < list_length(bindings); i++)
+		pending += counts[i];
+	rows_store(
+		self,
+		(Datum[]){BoolGetDatum(live != NULL),
+				  OidIsValid(steward) ? CStringGetTextDatum(GetUserNameFromId(steward, false)) : 0,
+				  Int64GetDatum(pending), TimestampTzGetDatum(live != NULL ? live->folded_at : 0),
+				  error != NULL ? CStringGetTextDatum(error) : 0},
+		(bool[]){false, !OidIsValid(steward), false, live == NULL, error == NULL});
+
+	/* Whoever watches this is waiting for one. */
+	if (live != NULL)
+		summon_worker();
+}
+
+STORED_ROW_FUNCTION(graph_live_status, .required_count = 1, .open = list_status);
 
 Datum
 graph_note_change(PG_FUNCTION_ARGS)

@@ -28,6 +28,7 @@ estimate_arguments(const Trial *trial)
 {
 	FunctionCallInfo fcinfo = scan_call_info(trial->call);
 
+	fcinfo->context = (Node *) trial->root;
 	for (int i = 0; i < list_length(trial->call->args); i++)
 	{
 		Node *argument = estimate_expression_value(trial->root, list_nth(trial->call->args, i));

@@ -24,6 +24,13 @@
 #include "base/attempt.h"
 #include "base/compat.h"
 
+/* What the processes of a parallel scan share */
+typedef struct SharedScan
+{
+	pg_atomic_uint32 claimed;
+	pg_atomic_uint64 numbering; /* of the first to start, or 0 */
+} SharedScan;
+
 typedef struct GraphScan
 {
 	CustomScanState base;
@@ -34,7 +41,7 @@ typedef struct GraphScan
 	TupleDesc columns;
 	bool *wanted;
 	TupleDesc whole_row; /* NULL unless that is used */
-	pg_atomic_uint32 *claimed;
+	SharedScan *shared;
 
 	/* The source outlives a rescan with the same arguments, and with it the memo. */
 	FunctionCallInfo fcinfo;
@@ -138,6 +145,21 @@ open_source(GraphScan *scan)
 	MemoryContextSwitchTo(outer);
 }
 
+/*
+ * They share out the work by the nodes' numbers. But each makes its own layers of what is
+ * pending on a live branch, and may number the nodes otherwise. Such a one leaves it to the first.
+ */
+static bool
+numbers_alike(SharedScan *shared, const View *view)
+{
+	const Layer *top =
+		view->layer_count > 0 ? view->layers[view->layer_count - 1] : view->schema_layer;
+	uint64 mine = hash_bytes_extended(top->id.data, sizeof(LayerId), 0) | 1;
+	uint64 first = 0;
+
+	return pg_atomic_compare_exchange_u64(&shared->numbering, &first, mine) || first == mine;
+}
+
 static void
 start(GraphScan *scan)
 {
@@ -148,14 +170,16 @@ start(GraphScan *scan)
 	ResetExprContext(scan->base.ss.ps.ps_ExprContext);
 	open_source(scan);
 	scan->is_started = true;
-	scan->is_done = scan->source == NULL;
+	scan->is_done =
+		scan->source == NULL ||
+		(scan->shared != NULL && !numbers_alike(scan->shared, scan->source->query.view));
 	if (scan->is_done)
 		return;
 	outer = MemoryContextSwitchTo(scan->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
 	for (int i = 0; i < list_length(columns); i++)
 		bounds[list_nth_int(columns, i)] = compute_bound(scan, list_nth(scan->bounds, i));
 	MemoryContextSwitchTo(outer);
-	scan->source->claimed = scan->claimed;
+	scan->source->claimed = scan->shared != NULL ? &scan->shared->claimed : NULL;
 	rows_start(scan->source, bounds);
 }
 
@@ -414,19 +438,20 @@ restart_scan(CustomScanState *node)
 static Size
 size_shared_state(CustomScanState *node, ParallelContext *parallel)
 {
-	return sizeof(pg_atomic_uint32);
+	return sizeof(SharedScan);
 }
 
 static void
 attach_shared_state(CustomScanState *node, shm_toc *table, void *shared)
 {
-	((GraphScan *) node)->claimed = shared;
+	((GraphScan *) node)->shared = shared;
 }
 
 static void
 reset_shared_state(CustomScanState *node, ParallelContext *parallel, void *shared)
 {
-	pg_atomic_init_u32(shared, 0);
+	pg_atomic_init_u32(&((SharedScan *) shared)->claimed, 0);
+	pg_atomic_init_u64(&((SharedScan *) shared)->numbering, 0);
 	attach_shared_state(node, NULL, shared);
 }
 
@@ -435,8 +460,8 @@ detach_shared_state(CustomScanState *node)
 {
 	GraphScan *scan = (GraphScan *) node;
 
-	scan->is_done |= scan->claimed != NULL;
-	scan->claimed = NULL;
+	scan->is_done |= scan->shared != NULL;
+	scan->shared = NULL;
 }
 
 typedef struct Description

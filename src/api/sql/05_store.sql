@@ -21,17 +21,24 @@ CREATE TABLE graphq_store.views (
 	created_at timestamptz NOT NULL,
 	author text NOT NULL,
 	message text,
+	is_automatic boolean,
 	PRIMARY KEY (graph, number)
 );
 
 -- A ref moves by a new row with a higher serial. Updating one row again and again
--- in a transaction would take quadratic time.
+-- in a transaction would take quadratic time. A branch is live if it has "folded_at".
+-- "hand_serial" is that of its last move that was no fold, and null if that is this one.
+-- "folded" says which transactions' changes its view has: see position.h.
 CREATE TABLE graphq_store.refs (
 	graph bigint,
 	name text COLLATE pg_catalog."C",
 	serial bigint,
 	view bigint NOT NULL,
 	is_tag boolean NOT NULL,
+	hand_serial bigint,
+	folded_at timestamptz,
+	folded bigint[],
+	fold_error text,
 	PRIMARY KEY (graph, name, serial)
 );
 
@@ -102,17 +109,18 @@ CREATE TABLE graphq_store.refreshes (
 	PRIMARY KEY (graph, binding)
 );
 
--- The keys that changed since. A null stands for any key. Each backend numbers its
--- rows under a random number of its own, so that writers share no counter.
+-- The keys that changed since. A null stands for any key. "writer" is a transaction's id,
+-- and each backend counts its own serials, so that writers share no counter. VACUUM does not
+-- truncate the table, since that would make them wait.
 CREATE TABLE graphq_store.changes (
 	graph bigint,
-	binding bigint,
+	binding bigint NOT NULL,
 	writer bigint,
 	serial bigint,
 	source text,
 	target text,
-	PRIMARY KEY (graph, binding, writer, serial)
-);
+	PRIMARY KEY (graph, writer, serial)
+) WITH (vacuum_truncate = false);
 
 SELECT pg_catalog.pg_extension_config_dump('graphq_store.numbers', '');
 SELECT pg_catalog.pg_extension_config_dump('graphq_store.graphs', '');

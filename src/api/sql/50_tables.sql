@@ -58,6 +58,18 @@ CREATE FUNCTION graph_track(branch text, enabled boolean DEFAULT true)
 COMMENT ON FUNCTION graph_track(text, boolean)
 	IS 'log changes to the bound tables, so that a refresh costs only what changed';
 
+CREATE FUNCTION graph_live(branch text, enabled boolean DEFAULT true, message text DEFAULT NULL)
+	RETURNS text
+	AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE;
+COMMENT ON FUNCTION graph_live(text, boolean, text)
+	IS 'make every read of a branch see its tables as they are';
+
+CREATE FUNCTION graph_live_status(branch text)
+	RETURNS TABLE(live boolean, role text, pending bigint, folded_at timestamptz, last_error text)
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE ROWS 1;
+COMMENT ON FUNCTION graph_live_status(text)
+	IS 'whether a branch is live, and how far its folding is behind';
+
 CREATE FUNCTION graph_note_change()
 	RETURNS trigger
 	AS 'MODULE_PATHNAME' LANGUAGE c;

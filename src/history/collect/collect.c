@@ -78,6 +78,17 @@ mark_layers(Collector *collector, const Member *member)
 	view_close(view);
 }
 
+/* The same without reading the layers, and so without looking for what could be purged */
+static void
+mark_whole_layers(Collector *collector, const Member *member)
+{
+	const ViewRecord *record = view_record_require(collector->graph, member->number);
+
+	fate_of(collector, &record->schema)->view = record->number;
+	for (int i = 0; i < record->layer_count; i++)
+		fate_of(collector, &record->layers[i])->view = record->number;
+}
+
 static void
 purge_layer(const Collector *collector, Fate *fate)
 {
@@ -168,30 +179,58 @@ delete_layers(Collector *collector)
 	cache_forget(collector->graph->id, layer_stays, collector);
 }
 
-Freed
-collect_garbage(const char *name, TimestampTz young_after)
+static Freed
+sweep(Collector *collector, void (*mark)(Collector *, const Member *))
 {
-	Collector collector = {commit_budget(), graph_lock(name, PRIVILEGE_ADMIN, LOCK_ALONE)};
-	const LayerSize *sizes = chunk_record_sizes(collector.graph, &collector.fate_count);
+	const LayerSize *sizes = chunk_record_sizes(collector->graph, &collector->fate_count);
 	Freed freed = {0};
 
-	collector.census = census_take(collector.budget, collector.graph, young_after);
-	collector.fates = budget_alloc(collector.budget, collector.fate_count * sizeof(Fate));
-	for (size_t i = 0; i < collector.fate_count; i++)
+	collector->fates = budget_alloc(collector->budget, collector->fate_count * sizeof(Fate));
+	for (size_t i = 0; i < collector->fate_count; i++)
 	{
-		collector.fates[i] = (Fate){sizes[i]};
+		collector->fates[i] = (Fate){sizes[i]};
 		freed.bytes += sizes[i].bytes;
 	}
 
-	(void) for_each_view(&collector, true, mark_layers);
-	for (size_t i = 0; i < collector.fate_count; i++)
-		if (collector.fates[i].unseen != NULL)
-			purge_layer(&collector, &collector.fates[i]);
-	(void) for_each_view(&collector, true, update_survivor);
-	freed.views = for_each_view(&collector, false, delete_view);
-	delete_layers(&collector);
+	(void) for_each_view(collector, true, mark);
+	for (size_t i = 0; i < collector->fate_count; i++)
+		if (collector->fates[i].unseen != NULL)
+			purge_layer(collector, &collector->fates[i]);
+	(void) for_each_view(collector, true, update_survivor);
+	freed.views = for_each_view(collector, false, delete_view);
+	delete_layers(collector);
 	CommandCounterIncrement();
 
-	freed.bytes = Max(freed.bytes - chunk_record_total(collector.graph), 0);
+	freed.bytes = Max(freed.bytes - chunk_record_total(collector->graph), 0);
 	return freed;
+}
+
+static Collector
+begin_collection(const char *name, TimestampTz young_after, bool only_automatic)
+{
+	Collector collector = {commit_budget(), graph_lock(name, PRIVILEGE_ADMIN, LOCK_ALONE)};
+
+	collector.census = census_take(collector.budget, collector.graph, young_after, only_automatic);
+	return collector;
+}
+
+Freed
+collect_garbage(const char *name, TimestampTz young_after)
+{
+	Collector collector = begin_collection(name, young_after, false);
+
+	return sweep(&collector, mark_layers);
+}
+
+/* It runs often, so it rewrites no layer. Lowers `oldest` to the first view that is yet to go. */
+Freed
+collect_automatic(const char *name, TimestampTz young_after, TimestampTz *oldest)
+{
+	Collector collector = begin_collection(name, young_after, true);
+
+	*oldest = Min(*oldest, collector.census->oldest_young);
+	for (size_t i = 0; i < collector.census->views.count; i++)
+		if (!collector.census->views.items[i].survives)
+			return sweep(&collector, mark_whole_layers);
+	return (Freed){0};
 }

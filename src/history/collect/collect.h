@@ -14,5 +14,6 @@ typedef struct Freed
 } Freed;
 
 extern Freed collect_garbage(const char *name, TimestampTz young_after);
+extern Freed collect_automatic(const char *name, TimestampTz young_after, TimestampTz *oldest);
 
 #endif

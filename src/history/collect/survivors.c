@@ -30,7 +30,7 @@ place_of(const Census *census, int64 number)
 }
 
 static void
-list_views(Census *census, const Graph *graph, TimestampTz young_after)
+list_views(Census *census, const Graph *graph, TimestampTz young_after, bool only_automatic)
 {
 	MemoryContext scratch =
 		AllocSetContextCreate(CurrentMemoryContext, "graphq census", ALLOCSET_DEFAULT_SIZES);
@@ -44,7 +44,10 @@ list_views(Census *census, const Graph *graph, TimestampTz young_after)
 		Member *member = &census->views.items[i];
 		const ViewRecord *record = view_record_read_into(scratch, graph, member->number);
 
-		member->survives = record->created_at > young_after;
+		member->survives =
+			record->created_at > young_after || (only_automatic && !record->is_automatic);
+		if (record->is_automatic && record->created_at > young_after)
+			census->oldest_young = Min(census->oldest_young, record->created_at);
 		member->parent = place_of(census, record->parent);
 		for (int m = 0; m < record->merged_count; m++)
 			if (place_of(census, record->merged_from[m]) >= 0)
@@ -208,12 +211,13 @@ bypass_the_rest(Census *census)
 
 /* The graph is locked. */
 Census *
-census_take(Budget *budget, const Graph *graph, TimestampTz young_after)
+census_take(Budget *budget, const Graph *graph, TimestampTz young_after, bool only_automatic)
 {
 	Census *census = palloc0(sizeof(Census));
 
 	census->budget = budget;
-	list_views(census, graph, young_after);
+	census->oldest_young = DT_NOEND;
+	list_views(census, graph, young_after, only_automatic);
 	keep_refs(census, graph);
 	keep_bases(census);
 	bypass_the_rest(census);

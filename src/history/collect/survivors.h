@@ -20,9 +20,11 @@ typedef struct Census
 {
 	Budget *budget;
 	VECTOR(Member) views;
+	TimestampTz oldest_young; /* when the first automatic view was made that is kept for its age */
 } Census;
 
-extern Census *census_take(Budget *budget, const Graph *graph, TimestampTz young_after);
+extern Census *census_take(Budget *budget, const Graph *graph, TimestampTz young_after,
+						   bool only_automatic);
 extern void census_set_parents(const Census *census, const Member *member, ViewRecord *record);
 
 #endif

@@ -111,6 +111,26 @@ binding_find_columns(Binding *binding)
 	}
 }
 
+static int
+compare_with_id(const void *id, const void *cell)
+{
+	int64 found = ((const Binding *) lfirst((const ListCell *) cell))->id;
+
+	return (*(const int64 *) id > found) - (*(const int64 *) id < found);
+}
+
+/* In a list that has the oldest first. -1 if none has the id. */
+int
+binding_place(List *bindings, int64 id)
+{
+	const ListCell *cell = bindings != NIL
+							   ? bsearch(&id, list_head(bindings), list_length(bindings),
+										 sizeof(ListCell), compare_with_id)
+							   : NULL;
+
+	return cell != NULL ? list_cell_number(bindings, cell) : -1;
+}
+
 /* The elements of one of a row's arrays, which are taken in order. A null array has none. */
 typedef struct Queue
 {

@@ -1,6 +1,6 @@
 /*
  * bindings.h
- *		What the extension's tables hold about bound tables and their changes.
+ *		What the extension's tables hold about bound tables.
  *
  * The names of tables and columns are in the database's encoding.
  */
@@ -100,13 +100,11 @@ bound_table(const Binding *binding, int input)
 	return input == SOURCE_TABLE ? &binding->source : &binding->keys[input].lookup;
 }
 
-/* Either key may be NULL, for any. Returns false to see no more. */
-typedef bool (*ChangeVisitor)(text *source, text *target, void *argument);
-
 extern List *bound_columns(const Binding *binding, int input);
 extern List *known_columns(const Binding *binding, int input);
 extern List *bound_column_names(List *columns);
 extern void binding_find_columns(Binding *binding);
+extern int binding_place(List *bindings, int64 id);
 
 extern Binding *binding_record_find(int64 graph, int64 id);
 extern List *binding_record_list(const Graph *graph, const char *branch, Snapshot snapshot);
@@ -118,12 +116,6 @@ extern void binding_record_delete(const Binding *binding);
 extern bool refresh_record_find(const Binding *binding, Snapshot snapshot, RefreshRecord *record);
 extern void refresh_record_set(const Binding *binding, const RefreshRecord *record);
 
-extern bool tracking_records_digest(const Graph *graph, Snapshot snapshot, uint64 *digest);
-
-extern Oid change_record_file(void);
-extern void change_record_insert(const Binding *binding, const NullableDatum *keys);
-extern int64 change_record_count(const Binding *binding, Snapshot snapshot);
-extern void change_record_take(const Binding *binding, Snapshot snapshot, ChangeVisitor visit,
-							   void *argument);
+extern uint64 tracking_records_digest(const Graph *graph, Snapshot snapshot);
 
 #endif

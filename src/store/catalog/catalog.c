@@ -19,6 +19,7 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
+#include "base/yield.h"
 #include "store/catalog/catalog.h"
 
 #define MAX_KEY_COLUMNS 3
@@ -40,12 +41,12 @@ typedef struct TableInfo
 
 static TableInfo tables[] = {
 	[CATALOG_GRAPHS] = {"graphs", "graphs_pkey", 2, {F_TEXTEQ}},
-	[CATALOG_VIEWS] = {"views", "views_pkey", 9, {F_INT8EQ, F_INT8EQ}},
-	[CATALOG_REFS] = {"refs", "refs_pkey", 5, {F_INT8EQ, F_TEXTEQ, F_INT8EQ}},
+	[CATALOG_VIEWS] = {"views", "views_pkey", 10, {F_INT8EQ, F_INT8EQ}, 1},
+	[CATALOG_REFS] = {"refs", "refs_pkey", 9, {F_INT8EQ, F_TEXTEQ, F_INT8EQ}, 4},
 	[CATALOG_CHUNKS] = {"chunks", "chunks_pkey", 4, {F_INT8EQ, F_UUID_EQ, F_INT4EQ}},
 	[CATALOG_BINDINGS] = {"bindings", "bindings_pkey", 17, {F_INT8EQ, F_INT8EQ}, 6},
 	[CATALOG_REFRESHES] = {"refreshes", "refreshes_pkey", 5, {F_INT8EQ, F_INT8EQ}},
-	[CATALOG_CHANGES] = {"changes", "changes_pkey", 6, {F_INT8EQ, F_INT8EQ}},
+	[CATALOG_CHANGES] = {"changes", "changes_pkey", 6, {F_INT8EQ}},
 };
 
 static uint64 version;
@@ -212,6 +213,16 @@ catalog_is_version_1(void)
 	return is_old;
 }
 
+/* The keys name columns of the primary key by their numbers in the table. */
+void
+catalog_scan_keys(CatalogScan *scan, CatalogTable table, Snapshot snapshot, int key_count,
+				  ScanKey keys)
+{
+	scan->table = open_table(&tables[table], AccessShareLock);
+	scan->index = index_open(tables[table].index, AccessShareLock);
+	scan->scan = systable_beginscan_ordered(scan->table, scan->index, snapshot, key_count, keys);
+}
+
 /* Starts on the rows whose primary key begins so, highest key first. */
 void
 catalog_scan(CatalogScan *scan, CatalogTable table, Snapshot snapshot, int key_count,
@@ -222,16 +233,14 @@ catalog_scan(CatalogScan *scan, CatalogTable table, Snapshot snapshot, int key_c
 	for (int i = 0; i < key_count; i++)
 		ScanKeyInit(&scan_keys[i], (AttrNumber) (i + 1), BTEqualStrategyNumber,
 					tables[table].key_equality[i], keys[i]);
-	scan->table = open_table(&tables[table], AccessShareLock);
-	scan->index = index_open(tables[table].index, AccessShareLock);
-	scan->scan =
-		systable_beginscan_ordered(scan->table, scan->index, snapshot, key_count, scan_keys);
+	catalog_scan_keys(scan, table, snapshot, key_count, scan_keys);
 }
 
 bool
 catalog_next(CatalogScan *scan)
 {
 	CHECK_FOR_INTERRUPTS();
+	offer_to_yield();
 	scan->tuple = systable_getnext_ordered(scan->scan, BackwardScanDirection);
 	if (scan->tuple == NULL)
 		return false;

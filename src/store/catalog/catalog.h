@@ -52,6 +52,8 @@ extern int64 catalog_random_id(void);
 extern Relation catalog_open(CatalogTable table);
 extern void catalog_scan(CatalogScan *scan, CatalogTable table, Snapshot snapshot, int key_count,
 						 const Datum *keys);
+extern void catalog_scan_keys(CatalogScan *scan, CatalogTable table, Snapshot snapshot,
+							  int key_count, ScanKey keys);
 extern bool catalog_next(CatalogScan *scan);
 extern void catalog_end(CatalogScan *scan);
 

@@ -18,7 +18,6 @@
 #include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
-#include "utils/guc.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
@@ -60,8 +59,8 @@ holder_name(const Graph *graph)
 	return psprintf("grants_" UINT64_FORMAT, (uint64) graph->id);
 }
 
-static Oid
-find_holder(const Graph *graph)
+Oid
+privilege_holder(const Graph *graph)
 {
 	return get_relname_relid(holder_name(graph), catalog_schema());
 }
@@ -75,7 +74,7 @@ privilege_is_held(const Graph *graph, Privilege privilege)
 	AcceptInvalidationMessages();
 	if (has_privs_of_role(GetUserId(), ROLE_PG_DATABASE_OWNER))
 		return true;
-	return pg_class_aclcheck_ext(find_holder(graph), GetUserId(), levels[privilege].sufficient,
+	return pg_class_aclcheck_ext(privilege_holder(graph), GetUserId(), levels[privilege].sufficient,
 								 &is_missing) == ACLCHECK_OK;
 }
 
@@ -109,32 +108,11 @@ privilege_require_create(void)
 					   "on the extension's schema"));
 }
 
-/* Runs DDL as a role, clear of the caller's settings. An error restores both by itself. */
-static void
-execute_as(Oid role, const char *statements)
-{
-	Oid caller;
-	int security;
-	int settings;
-
-	GetUserIdAndSecContext(&caller, &security);
-	SetUserIdAndSecContext(role,
-						   security | SECURITY_LOCAL_USERID_CHANGE | SECURITY_RESTRICTED_OPERATION);
-	settings = NewGUCNestLevel();
-	set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
-					  GUC_ACTION_SAVE, true, 0, false);
-	set_config_option("default_tablespace", "", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true,
-					  0, false);
-	ddl_execute(statements);
-	AtEOXact_GUC(true, settings);
-	SetUserIdAndSecContext(caller, security);
-}
-
 /* pg_database_owner, unless a restore was told to leave owners out. InvalidOid if there is none. */
 static Oid
 holder_owner(const Graph *graph)
 {
-	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(find_holder(graph)));
+	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(privilege_holder(graph)));
 	Oid owner;
 
 	if (!HeapTupleIsValid(tuple))
@@ -166,19 +144,19 @@ create_holder(const Graph *graph)
 	bool is_default;
 	Oid *roles;
 
-	execute_as(ROLE_PG_DATABASE_OWNER,
-			   psprintf("CREATE MATERIALIZED VIEW %s USING heap AS SELECT WITH NO DATA;"
-						"ALTER MATERIALIZED VIEW %s DEPENDS ON EXTENSION graphq",
-						holder, holder));
-	tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(find_holder(graph)));
+	ddl_execute_as(ROLE_PG_DATABASE_OWNER,
+				   psprintf("CREATE MATERIALIZED VIEW %s USING heap AS SELECT WITH NO DATA;"
+							"ALTER MATERIALIZED VIEW %s DEPENDS ON EXTENSION graphq",
+							holder, holder));
+	tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(privilege_holder(graph)));
 	grants = SysCacheGetAttr(RELOID, tuple, Anum_pg_class_relacl, &is_default);
 	if (is_default)
 		return;
-	execute_as(ROLE_PG_DATABASE_OWNER, psprintf("REVOKE ALL ON %s FROM PUBLIC", holder));
+	ddl_execute_as(ROLE_PG_DATABASE_OWNER, psprintf("REVOKE ALL ON %s FROM PUBLIC", holder));
 	for (int i = aclmembers(DatumGetAclP(grants), &roles) - 1; i >= 0; i--)
 		if (roles[i] != ROLE_PG_DATABASE_OWNER)
-			execute_as(ROLE_PG_DATABASE_OWNER,
-					   psprintf("REVOKE ALL ON %s FROM %s", holder, quoted_role(roles[i])));
+			ddl_execute_as(ROLE_PG_DATABASE_OWNER,
+						   psprintf("REVOKE ALL ON %s FROM %s", holder, quoted_role(roles[i])));
 }
 
 /* A new graph has no holder yet, and nor has one whose data alone was restored. */
@@ -187,8 +165,8 @@ privilege_grant(const Graph *graph, Privilege privilege, Oid role)
 {
 	if (!OidIsValid(holder_owner(graph)))
 		create_holder(graph);
-	execute_as(holder_owner(graph), psprintf("GRANT %s ON %s TO %s", levels[privilege].granted,
-											 quoted_holder(graph), quoted_role(role)));
+	ddl_execute_as(holder_owner(graph), psprintf("GRANT %s ON %s TO %s", levels[privilege].granted,
+												 quoted_holder(graph), quoted_role(role)));
 }
 
 /* Also revokes the privileges that include this one. */
@@ -198,8 +176,8 @@ privilege_revoke(const Graph *graph, Privilege privilege, Oid role)
 	Oid owner = holder_owner(graph);
 
 	if (OidIsValid(owner))
-		execute_as(owner, psprintf("REVOKE %s ON %s FROM %s", levels[privilege].revoked,
-								   quoted_holder(graph), quoted_role(role)));
+		ddl_execute_as(owner, psprintf("REVOKE %s ON %s FROM %s", levels[privilege].revoked,
+									   quoted_holder(graph), quoted_role(role)));
 }
 
 void
@@ -208,5 +186,5 @@ privilege_drop_all(const Graph *graph)
 	Oid owner = holder_owner(graph);
 
 	if (OidIsValid(owner))
-		execute_as(owner, psprintf("DROP MATERIALIZED VIEW %s", quoted_holder(graph)));
+		ddl_execute_as(owner, psprintf("DROP MATERIALIZED VIEW %s", quoted_holder(graph)));
 }

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/detoast.h"
+#include "access/xact.h"
 #include "catalog/pg_type.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
@@ -32,6 +33,7 @@ enum
 	VIEW_CREATED_AT,
 	VIEW_AUTHOR,
 	VIEW_MESSAGE,
+	VIEW_IS_AUTOMATIC,
 };
 
 enum
@@ -41,6 +43,10 @@ enum
 	REF_SERIAL,
 	REF_VIEW,
 	REF_IS_TAG,
+	REF_HAND_SERIAL,
+	REF_FOLDED_AT,
+	REF_FOLDED,
+	REF_FOLD_ERROR,
 };
 
 enum
@@ -175,6 +181,8 @@ read_view(const Graph *graph, const CatalogRow *row)
 	view->author = string_from_datum(row->values[VIEW_AUTHOR]);
 	if (!row->nulls[VIEW_MESSAGE])
 		view->message = string_from_datum(row->values[VIEW_MESSAGE]);
+	view->is_automatic =
+		!row->nulls[VIEW_IS_AUTOMATIC] && DatumGetBool(row->values[VIEW_IS_AUTOMATIC]);
 
 	if (view->layers == NULL || view->merged_from == NULL || view->parent >= view->number)
 		report_damaged_view(graph, view->number);
@@ -207,6 +215,8 @@ write_view(const Graph *graph, const ViewRecord *view)
 	row.values[VIEW_AUTHOR] = string_datum(view->author);
 	row.values[VIEW_MESSAGE] = view->message != NULL ? string_datum(view->message) : 0;
 	row.nulls[VIEW_MESSAGE] = view->message == NULL;
+	row.values[VIEW_IS_AUTOMATIC] = BoolGetDatum(true);
+	row.nulls[VIEW_IS_AUTOMATIC] = !view->is_automatic;
 	return row;
 }
 
@@ -257,7 +267,7 @@ view_record_insert(const Graph *graph, const ViewRecord *view)
 	catalog_insert(CATALOG_VIEWS, &row);
 }
 
-/* Only collection does this, and what the view holds stays the same. */
+/* What the view holds stays the same. */
 void
 view_record_update(const Graph *graph, const ViewRecord *view)
 {
@@ -284,6 +294,15 @@ read_ref(const CatalogRow *row)
 	*ref = (RefRecord){string_from_datum(row->values[REF_NAME]),
 					   DatumGetInt64(row->values[REF_SERIAL]), DatumGetInt64(row->values[REF_VIEW]),
 					   DatumGetBool(row->values[REF_IS_TAG])};
+	ref->hand_serial =
+		row->nulls[REF_HAND_SERIAL] ? ref->serial : DatumGetInt64(row->values[REF_HAND_SERIAL]);
+	ref->is_live = !row->nulls[REF_FOLDED_AT] && !ref->is_tag;
+	if (ref->is_live)
+		ref->folded_at = DatumGetTimestampTz(row->values[REF_FOLDED_AT]);
+	if (!row->nulls[REF_FOLDED])
+		ref->folded = position_from_datum(row->values[REF_FOLDED]);
+	if (!row->nulls[REF_FOLD_ERROR])
+		ref->fold_error = TextDatumGetCString(row->values[REF_FOLD_ERROR]);
 	return ref;
 }
 
@@ -299,8 +318,18 @@ find_ref_row(const Datum *keys, int key_count, Snapshot snapshot)
 	return ref;
 }
 
+/* A transaction that moves a ref which is ahead of its snapshot sees the old row and its own. */
+static FullTransactionId moved_from_ahead;
+
+bool
+ref_records_may_repeat(void)
+{
+	return FullTransactionIdIsValid(moved_from_ahead) &&
+		   FullTransactionIdEquals(moved_from_ahead, GetTopFullTransactionIdIfAny());
+}
+
 /*
- * A snapshot sees one row of a ref. The row last found is tried first, since the
+ * A snapshot mostly sees one row of a ref. The row last found is tried first, since the
  * search from the newest passes over every move that the snapshot cannot see.
  */
 RefRecord *
@@ -310,7 +339,9 @@ ref_record_find(const Graph *graph, const char *name, Snapshot snapshot)
 	int64 *recent =
 		&recent_serials[(key_hash(text_of(name)) + graph->id) % lengthof(recent_serials)];
 	Datum keys[] = {Int64GetDatum(graph->id), string_datum(name), Int64GetDatum(*recent)};
-	RefRecord *ref = snapshot != SnapshotSelf ? find_ref_row(keys, 3, snapshot) : NULL;
+	RefRecord *ref = snapshot != SnapshotSelf && !ref_records_may_repeat()
+						 ? find_ref_row(keys, 3, snapshot)
+						 : NULL;
 
 	if (ref == NULL)
 		ref = find_ref_row(keys, 2, snapshot);
@@ -328,7 +359,12 @@ ref_record_list(const Graph *graph, Snapshot snapshot)
 
 	catalog_scan(&scan, CATALOG_REFS, snapshot, 1, (Datum[]){Int64GetDatum(graph->id)});
 	while (catalog_next(&scan))
-		refs = lappend(refs, read_ref(&scan.row));
+	{
+		RefRecord *ref = read_ref(&scan.row);
+
+		if (refs == NIL || strcmp(((RefRecord *) llast(refs))->name, ref->name) != 0)
+			refs = lappend(refs, ref);
+	}
 	catalog_end(&scan);
 	return refs;
 }
@@ -336,10 +372,22 @@ ref_record_list(const Graph *graph, Snapshot snapshot)
 void
 ref_record_insert(const Graph *graph, const RefRecord *ref)
 {
-	catalog_insert(CATALOG_REFS,
-				   &(CatalogRow){{Int64GetDatum(graph->id), string_datum(ref->name),
-								  Int64GetDatum(ref->serial), Int64GetDatum(ref->view),
-								  BoolGetDatum(ref->is_tag)}});
+	CatalogRow row = {{Int64GetDatum(graph->id), string_datum(ref->name),
+					   Int64GetDatum(ref->serial), Int64GetDatum(ref->view),
+					   BoolGetDatum(ref->is_tag), Int64GetDatum(ref->hand_serial),
+					   TimestampTzGetDatum(ref->folded_at)},
+					  {[REF_HAND_SERIAL] = ref->hand_serial == 0,
+					   [REF_FOLDED_AT] = !ref->is_live,
+					   [REF_FOLDED] = !ref->is_live,
+					   [REF_FOLD_ERROR] = !ref->is_live || ref->fold_error == NULL}};
+
+	if (!row.nulls[REF_FOLDED])
+		row.values[REF_FOLDED] = position_to_datum(&ref->folded);
+	if (!row.nulls[REF_FOLD_ERROR])
+		row.values[REF_FOLD_ERROR] = CStringGetTextDatum(ref->fold_error);
+	catalog_insert(CATALOG_REFS, &row);
+	if (ref->is_ahead)
+		moved_from_ahead = GetTopFullTransactionId();
 }
 
 void

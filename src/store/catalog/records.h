@@ -11,6 +11,7 @@
 #include "nodes/pg_list.h"
 #include "utils/snapshot.h"
 
+#include "store/catalog/position.h"
 #include "store/format/format.h"
 
 #define MAIN_BRANCH "main"
@@ -23,6 +24,9 @@ typedef struct Graph
 
 	/* What its views and chunks are read with. NULL stands for the statement's snapshot. */
 	Snapshot snapshot;
+
+	/* Layers that are written for it are not stored, and have all their blocks in their roots. */
+	bool is_transient;
 } Graph;
 
 typedef struct ViewRecord
@@ -40,6 +44,7 @@ typedef struct ViewRecord
 	TimestampTz created_at;
 	const char *author;
 	const char *message;
+	bool is_automatic; /* made by folding, and returned to nobody */
 } ViewRecord;
 
 typedef struct RefRecord
@@ -48,6 +53,15 @@ typedef struct RefRecord
 	int64 serial;
 	int64 view;
 	bool is_tag;
+
+	int64 hand_serial; /* of its last move that was no fold. 0 stands for this one. */
+	bool is_live;
+	TimestampTz folded_at;
+	LogPosition folded;
+	const char *fold_error; /* in the database's encoding, or NULL */
+
+	/* Set as it is locked: it has been folded since this transaction's snapshot. */
+	bool is_ahead;
 } RefRecord;
 
 typedef struct LayerSize
@@ -69,6 +83,7 @@ extern void view_record_delete(const Graph *graph, int64 number);
 
 extern RefRecord *ref_record_find(const Graph *graph, const char *name, Snapshot snapshot);
 extern List *ref_record_list(const Graph *graph, Snapshot snapshot);
+extern bool ref_records_may_repeat(void);
 extern void ref_record_insert(const Graph *graph, const RefRecord *ref);
 extern void ref_record_delete(const Graph *graph, const RefRecord *ref);
 

@@ -19,10 +19,8 @@
 #include "utils/snapmgr.h"
 
 #include "base/text/nearest.h"
+#include "store/catalog/catalog.h"
 #include "store/catalog/resolve.h"
-
-/* The locks are advisory ones, of a class that no SQL function takes. */
-#define LOCK_CLASS 0x6771
 
 /* The graphs whose writes are running SQL of the user's just now */
 typedef struct BusyGraph
@@ -249,7 +247,7 @@ lock_name(const char *name, int64 seed, LOCKMODE mode)
 	uint64 hash = hash_bytes_extended((const unsigned char *) name, (int) strlen(name), seed);
 	LOCKTAG tag;
 
-	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, (uint32) (hash >> 32), (uint32) hash, LOCK_CLASS);
+	SET_LOCKTAG_ADVISORY(tag, MyDatabaseId, (uint32) (hash >> 32), (uint32) hash, NAME_LOCK_CLASS);
 	if (LockAcquire(&tag, mode, false, false) == LOCKACQUIRE_OK)
 		AcceptInvalidationMessages();
 }
@@ -336,7 +334,10 @@ find_ref_as_of(const Graph *graph, const char *name, Snapshot snapshot)
 	return ref;
 }
 
-/* Locks a ref's name, for a change. Returns its latest state, or NULL if there is no such ref. */
+/*
+ * Locks a ref's name, for a change. Returns its latest state, or NULL if there is no such ref.
+ * A fold changes nothing that a reader sees, so it is no conflict.
+ */
 RefRecord *
 ref_lock(const Graph *graph, const char *name)
 {
@@ -348,11 +349,13 @@ ref_lock(const Graph *graph, const char *name)
 	if (!IsolationUsesXactSnapshot())
 		return latest;
 	seen = find_ref_as_of(graph, name, GetTransactionSnapshot());
-	if ((seen != NULL ? seen->serial : 0) != (latest != NULL ? latest->serial : 0))
+	if ((seen != NULL ? seen->hand_serial : 0) != (latest != NULL ? latest->hand_serial : 0))
 		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
 				errmsg("could not serialize access: \"%s@%s\" was moved by another transaction",
 					   for_message(graph->name), for_message(name)),
 				errhint("The transaction might succeed if retried."));
+	if (seen != NULL && latest != NULL && latest->is_live)
+		latest->is_ahead = seen->serial != latest->serial || ref_records_may_repeat();
 	return latest;
 }
 
@@ -426,13 +429,39 @@ resolve_in_graph(const Graph *graph, const char *text)
 					   : view_record_require(graph, ref_parse(text).number);
 }
 
-/* The ref is locked, and the serial is new from the sequence. */
-void
-ref_move(const Graph *graph, const RefRecord *ref, int64 view, int64 serial)
+static void
+replace_ref(const Graph *graph, RefRecord *ref, int64 view, int64 serial, int64 hand_serial)
 {
 	Assert(!ref->is_tag && graph->snapshot == SnapshotSelf);
 	ref_record_delete(graph, ref);
-	ref_record_insert(graph, &(RefRecord){ref->name, serial, view, false});
+	ref->view = view;
+	ref->serial = serial;
+	ref->hand_serial = hand_serial;
+	ref_record_insert(graph, ref);
+	ref->hand_serial = hand_serial != 0 ? hand_serial : serial;
+}
+
+/* The ref is locked, and the serial is new from the sequence. The record moves with it. */
+void
+ref_move(const Graph *graph, RefRecord *ref, int64 view, int64 serial)
+{
+	replace_ref(graph, ref, view, serial, 0);
+}
+
+/* Stores what a locked record now says of its folding, as a move that is no conflict. */
+void
+ref_move_by_fold(const Graph *graph, RefRecord *ref, int64 view)
+{
+	replace_ref(graph, ref, view, catalog_next_number(), ref->hand_serial);
+	CommandCounterIncrement();
+}
+
+/* Moves a locked branch to where it is, which tells its readers that its bindings may differ. */
+void
+ref_touch(const Graph *graph, RefRecord *ref)
+{
+	ref_move(graph, ref, ref->view, catalog_next_number());
+	CommandCounterIncrement();
 }
 
 /* Runs the user's SQL in the middle of a write, which another write would be lost under. */

@@ -9,6 +9,10 @@
 
 #define MAX_REF_NAME_BYTES 255
 
+/* The locks are advisory ones, of classes that no SQL function takes. */
+#define NAME_LOCK_CLASS 0x6771
+#define WORKER_LOCK_CLASS 0x6772
+
 /* "films@7" has a number, and "films@main" and "films" have a name. */
 typedef struct Ref
 {
@@ -50,7 +54,9 @@ extern Resolved resolve_for_writing(const char *text);
 extern Resolved resolve_branch(const char *text);
 extern int64 resolve_number_in_graph(const Graph *graph, const char *text);
 extern ViewRecord *resolve_in_graph(const Graph *graph, const char *text);
-extern void ref_move(const Graph *graph, const RefRecord *ref, int64 view, int64 serial);
+extern void ref_move(const Graph *graph, RefRecord *ref, int64 view, int64 serial);
+extern void ref_move_by_fold(const Graph *graph, RefRecord *ref, int64 view);
+extern void ref_touch(const Graph *graph, RefRecord *ref);
 extern void graph_while_busy(const Graph *graph, void (*run)(void *), void *argument);
 
 #endif

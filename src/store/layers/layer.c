@@ -103,7 +103,7 @@ gather_sections(Layer *layer)
 
 /* Makes a layer, held once, of a root that was verified or has just been written. */
 Layer *
-layer_adopt(const ChunkHeader *root, size_t size)
+layer_adopt(const Graph *graph, const ChunkHeader *root, size_t size)
 {
 	const BlockInfo *blocks = chunk_blocks(root);
 	size_t sections = 0;
@@ -131,7 +131,7 @@ layer_adopt(const ChunkHeader *root, size_t size)
 	layer->chunk_count = (uint32) chunks;
 	gather_sections(layer);
 
-	if (graphq_use_cache)
+	if (graphq_use_cache && !graph->is_transient)
 	{
 		((RememberedLayer *) hash_search(remembered, &layer->id, HASH_ENTER, NULL))->layer = layer;
 		layer->is_remembered = true;
@@ -164,7 +164,7 @@ layer_open(const Graph *graph, const LayerId *id)
 	if (entry != NULL)
 		return layer_retain(entry->layer);
 	root = read_chunk(graph, id, 0, &size);
-	layer = layer_adopt(root, size);
+	layer = layer_adopt(graph, root, size);
 	pfree(root);
 	return layer;
 }

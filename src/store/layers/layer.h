@@ -57,7 +57,7 @@ typedef struct Layer
 } Layer;
 
 extern Layer *layer_open(const Graph *graph, const LayerId *id);
-extern Layer *layer_adopt(const ChunkHeader *root, size_t size);
+extern Layer *layer_adopt(const Graph *graph, const ChunkHeader *root, size_t size);
 extern Layer *layer_retain(Layer *layer);
 extern void layer_release(Layer *layer);
 extern void layer_forget_all(void);

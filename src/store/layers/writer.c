@@ -7,6 +7,7 @@
 #include "access/xact.h"
 #include "miscadmin.h"
 
+#include "base/yield.h"
 #include "store/layers/writer.h"
 
 /* Up to this many bytes of blocks go in the root, which spares a small layer the shared cache. */
@@ -48,6 +49,7 @@ store_chunk(LayerWriter *writer)
 	NewRoot chunk = assemble(writer, writer->chunk++, writer->first_block);
 
 	CHECK_FOR_INTERRUPTS();
+	offer_to_yield();
 	chunk_record_insert(writer->graph, chunk.chunk, chunk.size);
 	pfree(chunk.chunk);
 	writer->first_block = writer->blocks.count;
@@ -70,7 +72,9 @@ writer_add_block(LayerWriter *writer, const BlockInfo *info, const char *data)
 	appendBinaryStringInfo(&writer->data, data, (int) size);
 	while (writer->data.len % 8 != 0)
 		appendStringInfoCharMacro(&writer->data, '\0');
-	if (writer->data.len >= BLOCK_BYTES && info->kind != BLOCK_SCHEMA)
+	if (writer->graph->is_transient)
+		budget_require(writer->budget, writer->data.len);
+	else if (writer->data.len >= BLOCK_BYTES && info->kind != BLOCK_SCHEMA)
 		store_chunk(writer);
 }
 
@@ -93,7 +97,8 @@ writer_finish(LayerWriter *writer)
 
 	if (writer->blocks.count > 0)
 	{
-		if (writer->data.len > ROOT_BLOCK_BYTES && writer->blocks.items[0].kind != BLOCK_SCHEMA)
+		if (writer->data.len > ROOT_BLOCK_BYTES && writer->blocks.items[0].kind != BLOCK_SCHEMA &&
+			!writer->graph->is_transient)
 			store_chunk(writer);
 		for (size_t i = writer->first_block; i < writer->blocks.count; i++)
 			writer->blocks.items[i].chunk = writer->blocks.items[i].slot = 0;

@@ -33,6 +33,8 @@ adjacency_open(View *view, const Entity *relation, bool backward)
 	Adjacency *adjacency = MemoryContextAlloc(
 		view->context, offsetof(Adjacency, runs) + 2 * sizeof(EdgeRun) * view->layer_count);
 
+	if (view->on_use != NULL)
+		view->on_use(view, relation->id);
 	memset(adjacency, 0, offsetof(Adjacency, runs));
 	adjacency->budget = view->budget;
 	adjacency->from_universe =

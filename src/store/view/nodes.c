@@ -49,6 +49,8 @@ nodes_open(View *view, const Entity *type)
 		if (((NodeTable *) lfirst(cell))->entity == type->id)
 			return lfirst(cell);
 
+	if (view->on_use != NULL)
+		view->on_use(view, type->id);
 	outer = MemoryContextSwitchTo(view->context);
 	nodes = palloc0(sizeof(NodeTable));
 	nodes->view = view;

@@ -49,6 +49,10 @@ typedef struct Recent
 	LayerId schema;
 	int layer_count;
 	LayerId layers[MOST_LAYERS];
+
+	/* Of a live branch, or else 0 */
+	int64 serial;
+	int64 hand_serial;
 } Recent;
 
 static Recent recents[RECENT_REFS];
@@ -100,9 +104,14 @@ remember(Recent *recent, const char *ref, Snapshot snapshot, Sight sight, Resolv
 	recent->schema = found.view->schema;
 	recent->layer_count = found.view->layer_count;
 	memcpy(recent->layers, found.view->layers, recent->layer_count * sizeof(LayerId));
+	recent->serial = found.ref != NULL && found.ref->is_live ? found.ref->serial : 0;
+	recent->hand_serial = recent->serial != 0 ? found.ref->hand_serial : 0;
 }
 
-/* As resolve_for_reading(), but the result may have only the graph and what opens the view. */
+/*
+ * As resolve_for_reading(), but the result may have only the graph, what opens the view,
+ * and for a live branch its name and serials.
+ */
 Resolved
 resolve_view_for_reading(const char *ref)
 {
@@ -129,6 +138,12 @@ resolve_view_for_reading(const char *ref)
 	*found.view = (ViewRecord){recent->view, recent->schema, recent->layer_count,
 							   memcpy(palloc(sizeof(recent->layers)), recent->layers,
 									  recent->layer_count * sizeof(LayerId))};
+	if (recent->serial != 0)
+	{
+		found.ref = palloc(sizeof(RefRecord));
+		*found.ref = (RefRecord){ref_parse(ref).name, recent->serial, recent->view,
+								 .hand_serial = recent->hand_serial, .is_live = true};
+	}
 	privilege_require(found.graph, PRIVILEGE_READ);
 	return found;
 }

@@ -6,7 +6,6 @@
 
 #include "utils/memutils.h"
 
-#include "store/view/recent.h"
 #include "store/view/view.h"
 
 static void
@@ -49,25 +48,34 @@ set_schema(View *view, Layer *layer)
 	view->schema = schema_of_layer(layer, view->graph);
 }
 
+/* A stored view, under layers that are in memory only, and with their schema unless that is NULL */
 View *
-view_open(Budget *budget, const Graph *graph, const ViewRecord *record)
+view_open_under(Budget *budget, const Graph *graph, const ViewRecord *record, Layer *schema,
+				Layer *const *layers, int count)
 {
-	View *view = new_view(budget, graph, record->layer_count);
+	View *view = new_view(budget, graph, record->layer_count + count);
 
 	view->number = record->number;
-	set_schema(view, layer_open(graph, &record->schema));
+	set_schema(view, schema != NULL ? layer_retain(schema) : layer_open(graph, &record->schema));
 	for (int i = 0; i < record->layer_count; i++)
 		push_layer(view, layer_open(graph, &record->layers[i]));
+	for (int i = 0; i < count; i++)
+		push_layer(view, layer_retain(layers[i]));
 	return view;
 }
 
-/* For reading, as the statement's snapshot sees it */
 View *
-view_open_ref(Budget *budget, const char *ref)
+view_open(Budget *budget, const Graph *graph, const ViewRecord *record)
 {
-	Resolved found = resolve_view_for_reading(ref);
+	return view_open_under(budget, graph, record, NULL, NULL, 0);
+}
 
-	return view_open(budget, found.graph, found.view);
+/* The ref that stands for it, under the present snapshot if it is live */
+char *
+view_name(const View *view)
+{
+	return view->live_branch != NULL ? psprintf("%s@%s", view->graph->name, view->live_branch)
+									 : view_ref(view->graph, view->number);
 }
 
 static View *
@@ -90,7 +98,7 @@ view_with_layer(const View *view, int kept, NewRoot root)
 	set_schema(result, layer_retain(view->schema_layer));
 	if (root.chunk != NULL)
 	{
-		push_layer(result, layer_adopt(root.chunk, root.size));
+		push_layer(result, layer_adopt(view->graph, root.chunk, root.size));
 		pfree(root.chunk);
 	}
 	return result;
@@ -109,7 +117,7 @@ view_with_schema(const View *view, NewRoot root)
 {
 	View *result = copy_layers(view, view->layer_count);
 
-	set_schema(result, layer_adopt(root.chunk, root.size));
+	set_schema(result, layer_adopt(view->graph, root.chunk, root.size));
 	pfree(root.chunk);
 	return result;
 }

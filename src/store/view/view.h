@@ -22,12 +22,21 @@ typedef struct View
 	int layer_count;
 	Layer **layers; /* the oldest first */
 
+	/* Set where it is the present state of a live branch, whose last commit has the number */
+	const char *live_branch;
+
+	/* If set, hears of each type or relation as its rows are opened. */
+	void (*on_use)(const struct View *view, uint32 entity);
+	void *on_use_argument;
+
 	List *node_tables; /* those opened so far */
 	MemoryContextCallback on_close;
 } View;
 
 extern View *view_open(Budget *budget, const Graph *graph, const ViewRecord *record);
-extern View *view_open_ref(Budget *budget, const char *ref);
+extern View *view_open_under(Budget *budget, const Graph *graph, const ViewRecord *record,
+							 Layer *schema, Layer *const *layers, int count);
+extern char *view_name(const View *view);
 extern View *view_copy(const View *view);
 extern View *view_with_layer(const View *view, int kept, NewRoot root);
 extern View *view_with_schema(const View *view, NewRoot root);

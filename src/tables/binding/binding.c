@@ -8,9 +8,13 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
+#include "base/role.h"
 #include "base/text/nearest.h"
+#include "store/catalog/log.h"
+#include "store/catalog/steward.h"
 #include "tables/binding/binding.h"
 #include "tables/binding/key_choice.h"
+#include "tables/refresh/followable.h"
 #include "tables/refresh/refresh.h"
 #include "tables/source/lineage.h"
 #include "tables/source/sources.h"
@@ -112,17 +116,24 @@ match_field_columns(Relation table, const Entity *entity, const Binding *old)
 
 /* A branch's bindings are all tracked, or none is. */
 bool
-bindings_are_tracked(List *bindings)
+bindings_are_tracked(const Commit *commit, List *bindings)
 {
 	RefreshRecord record;
 
-	return bindings != NIL && refresh_record_find(linitial(bindings), SnapshotSelf, &record);
+	return commit->branch->is_live ||
+		   (bindings != NIL && refresh_record_find(linitial(bindings), SnapshotSelf, &record));
 }
 
 void
 binding_remove(const Binding *binding)
 {
+	RefreshRecord record;
+	bool has_log = refresh_record_find(binding, SnapshotSelf, &record);
+
+	steward_approve(binding, false);
 	tracking_stop(binding);
+	if (has_log)
+		log_forget(list_make1(unconstify(Binding *, binding)));
 	binding_record_delete(binding);
 }
 
@@ -145,6 +156,7 @@ binding_install(Binding *binding, const Binding *old, bool is_tracked)
 	if (old != NULL)
 		binding_remove(old);
 	binding_record_insert(binding);
+	steward_approve(binding, true);
 
 	/* Even an untracked one sheds the triggers that a partial restore may have left for its id. */
 	(is_tracked ? tracking_start : tracking_stop)(binding);
@@ -246,6 +258,17 @@ bind_keys(Binding *binding, Relation table, const Entity *entity, List *names, L
 	}
 }
 
+/* No refresh follows a bind, so the readers would be the first to find out. */
+static void
+require_steward_can_follow(const Commit *commit, Binding *binding)
+{
+	Caller caller = role_assume(steward_require(commit->graph, commit->branch->name, NIL, NULL));
+
+	bindings_require_followable(commit->graph, list_make1(binding));
+	bound_tables_require_select(binding);
+	role_leave(caller);
+}
+
 void
 tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 {
@@ -253,7 +276,7 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 	Relation table = table_open_existing(source);
 	List *bindings = branch_bindings(commit);
 	const Binding *old = find_binding(bindings, entity->name);
-	bool is_tracked = bindings_are_tracked(bindings);
+	bool is_tracked = bindings_are_tracked(commit, bindings);
 	Binding binding = {.graph = commit->graph->id,
 					   .branch = commit->branch->name,
 					   .name = entity->name,
@@ -279,6 +302,8 @@ tables_bind(Commit *commit, const char *name, Oid source, List *key_columns)
 	relation_close(table, NoLock);
 
 	binding_count_policies(&binding, entity);
+	if (commit->branch->is_live)
+		require_steward_can_follow(commit, &binding);
 	binding_install(&binding, old, is_tracked);
 	foreach (cell, entity->kind == ENTITY_TYPE ? bindings : NIL)
 		follow_type(commit, lfirst(cell), &binding, is_tracked);
@@ -323,27 +348,47 @@ tables_unbind(Commit *commit, const char *name)
 void
 tables_unbind_all(const Graph *graph, const char *branch)
 {
+	List *bindings = binding_record_list(graph, branch, SnapshotSelf);
 	ListCell *cell;
 
-	foreach (cell, binding_record_list(graph, branch, SnapshotSelf))
-		binding_remove(lfirst(cell));
+	if (branch != NULL)
+		steward_dismiss(graph->id, branch);
+	foreach (cell, branch == NULL ? ref_record_list(graph, SnapshotSelf) : NIL)
+		steward_dismiss(graph->id, ((const RefRecord *) lfirst(cell))->name);
+	foreach (cell, bindings)
+	{
+		const Binding *binding = lfirst(cell);
+
+		/* A warrant must never outlast a binding that it lists, even if the branch's row has. */
+		steward_dismiss(graph->id, binding->branch);
+		tracking_stop(binding);
+		binding_record_delete(binding);
+	}
+	log_forget(bindings);
 }
 
 /* Asking again mends triggers that were dropped or disabled, and leaves sound ones alone. */
 void
 tables_track(Commit *commit, bool enabled)
 {
+	List *begun_anew = NIL;
 	RefreshRecord record;
 	ListCell *cell;
 
+	if (!enabled && commit->branch->is_live)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+				errmsg("cannot stop tracking the live branch \"%s@%s\"",
+					   for_message(commit->graph->name), for_message(commit->branch->name)),
+				errhint("Call graph_live() with false first."));
 	foreach (cell, tables_require_bindings(commit))
 	{
-		const Binding *binding = lfirst(cell);
+		Binding *binding = lfirst(cell);
 
-		if (!enabled)
-			tracking_stop(binding);
-		else if (!refresh_record_find(binding, SnapshotSelf, &record) ||
-				 !tracking_is_sound(binding))
-			tracking_start(binding);
+		if (enabled && refresh_record_find(binding, SnapshotSelf, &record) &&
+			tracking_is_sound(binding))
+			continue;
+		(enabled ? tracking_start : tracking_stop)(binding);
+		begun_anew = lappend(begun_anew, binding);
 	}
+	log_forget(begun_anew);
 }

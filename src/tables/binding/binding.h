@@ -18,7 +18,7 @@ extern void tables_track(Commit *commit, bool enabled);
 
 extern List *branch_bindings(const Commit *commit);
 extern Binding *find_binding(List *bindings, const char *name);
-extern bool bindings_are_tracked(List *bindings);
+extern bool bindings_are_tracked(const Commit *commit, List *bindings);
 extern void binding_count_policies(Binding *binding, const Entity *entity);
 extern void binding_install(Binding *binding, const Binding *old, bool is_tracked);
 extern void binding_remove(const Binding *binding);

@@ -8,8 +8,16 @@
 #include "utils/snapmgr.h"
 
 #include "base/attempt.h"
+#include "store/catalog/steward.h"
 #include "tables/binding/binding.h"
 #include "tables/source/counterparts.h"
+
+static void
+store_binding(const Binding *binding)
+{
+	steward_require_member(binding->graph, binding->branch);
+	binding_record_update(binding);
+}
 
 /* NULL if it has none. A write to a view or a tag moves no branch. */
 static Binding *
@@ -49,7 +57,7 @@ bindings_rename(const Commit *commit, const char *name, const char *new_name)
 	if (binding == NULL)
 		return;
 	binding->name = new_name;
-	binding_record_update(binding);
+	store_binding(binding);
 }
 
 void
@@ -62,7 +70,7 @@ bindings_rename_field(const Commit *commit, const char *name, const char *field,
 	if (column == NULL)
 		return;
 	column->field = new_name;
-	binding_record_update(binding);
+	store_binding(binding);
 }
 
 void
@@ -75,7 +83,7 @@ bindings_drop_field(const Commit *commit, const char *name, const char *field)
 		return;
 	binding->field_columns = list_delete_ptr(binding->field_columns, column);
 	binding->skipped_columns = lappend(binding->skipped_columns, column);
-	binding_record_update(binding);
+	store_binding(binding);
 }
 
 /* The field keeps its new type for as long as the column keeps its own. */
@@ -88,7 +96,7 @@ bindings_retype_field(const Commit *commit, const char *name, const char *field)
 	if (column == NULL)
 		return;
 	column->ref.pinned_type = get_atttype(binding->source.oid, column->ref.number);
-	binding_record_update(binding);
+	store_binding(binding);
 }
 
 /* A merge cannot tell a field that was renamed from one that was dropped. */
@@ -137,7 +145,7 @@ follow_merged_renames(const Commit *commit)
 		if (schema_exact(merged, binding->name) == NULL && binding_translate(binding, &views) &&
 			!has_taken_name(binding) && schema_exact(merged, binding->name) != NULL &&
 			binding_of(commit, binding->name) == NULL)
-			binding_record_update(binding);
+			store_binding(binding);
 	}
 }
 
@@ -181,7 +189,7 @@ follow_reset_renames(void *argument)
 						   for_message(name)),
 					errdetail("Table %s would fill the wrong one.", binding->source.name),
 					errhint("Rename it first, or call graph_unbind()."));
-		binding_record_update(binding);
+		store_binding(binding);
 	}
 }
 

@@ -169,7 +169,7 @@ tables_add(Commit *commit, const TableRequest *request, const char *message)
 	Table *table;
 	ListCell *cell;
 
-	mapping->is_tracked = bindings_are_tracked(bindings);
+	mapping->is_tracked = bindings_are_tracked(commit, bindings);
 	foreach (cell, bindings)
 	{
 		Binding *binding = lfirst(cell);

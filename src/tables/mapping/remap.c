@@ -380,7 +380,7 @@ tables_remap(Commit *commit, const char *message)
 	List *stored = tables_require_bindings(commit);
 	ListCell *cell;
 
-	mapping->is_tracked = bindings_are_tracked(bindings);
+	mapping->is_tracked = bindings_are_tracked(commit, bindings);
 	list_sort(bindings, compare_types_first);
 	list_sort(stored, compare_types_first);
 	foreach (cell, bindings)

@@ -50,12 +50,12 @@ warn_of_losses(const Reload *reload, const LoadLosses *losses)
 			errhint("Give the field its column's type with graph_retype_field(), and refresh."));
 
 	/* A type that was bound by hand may well be meant to have such nodes. */
-	if (reload->orphans.count > 0 && reload->binding->origin == ORIGIN_TABLE)
+	if (reload->work.orphans.count > 0 && reload->binding->origin == ORIGIN_TABLE)
 		ereport(WARNING,
 				errmsg_plural("\"%s\" has %zu node that an edge names, but that is no row of %s",
 							  "\"%s\" has %zu nodes that edges name, but that are no rows of %s",
-							  reload->orphans.count, for_message(entity->name),
-							  reload->orphans.count, table),
+							  reload->work.orphans.count, for_message(entity->name),
+							  reload->work.orphans.count, table),
 				errhint("Add the rows, or mend the ones that refer to them."));
 }
 

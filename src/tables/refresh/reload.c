@@ -8,9 +8,11 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/snapmgr.h"
 
 #include "base/sets/radix.h"
+#include "store/catalog/log.h"
 #include "tables/refresh/losses.h"
 #include "tables/refresh/reload.h"
 #include "tables/refresh/unbound_fields.h"
@@ -19,14 +21,37 @@
 #define LOG_SHARE 16
 #define BYTES_PER_KEY 64
 
+/* Up to this many keys are read by a plan that was made for any. */
+#define FEW_KEYS 200
+
+/* Forgets the last run, whose memory may be gone. */
+void
+reloads_start(ReloadGroup *group)
+{
+	ListCell *cell;
+
+	group->key_room = commit_memory_limit() / LOG_SHARE;
+	foreach (cell, group->reloads)
+		((Reload *) lfirst(cell))->work = (ReloadWork){0};
+}
+
+void
+reload_drop_plans(Reload *reload)
+{
+	for (int i = 0; i < lengthof(reload->plans); i++)
+		if (reload->plans[i] != NULL)
+			SPI_freeplan(reload->plans[i]);
+	memset(reload->plans, 0, sizeof(reload->plans));
+}
+
 static void
-add_key(Reload *reload, KeyParameter which, text *key)
+add_key(Reload *reload, List **keys, text *key)
 {
 	ReloadGroup *group = reload->group;
 
-	reload->keys[which] = lappend(reload->keys[which], key);
-	group->key_bytes += VARSIZE(key) + BYTES_PER_KEY;
-	reload->reads_all |= group->key_bytes > group->commit->budget->limit / LOG_SHARE;
+	*keys = lappend(*keys, key);
+	group->key_room -= Min(group->key_room, VARSIZE(key) + BYTES_PER_KEY);
+	reload->work.reads_all |= group->key_room == 0;
 }
 
 static bool
@@ -37,32 +62,44 @@ has_utf8_form(text *key)
 	return key == NULL || text_from_datum_exactly(PointerGetDatum(key), &utf8);
 }
 
-static bool
-note_change(text *source, text *target, void *argument)
+static void
+note_change(Reload *reload, text *source, text *target)
 {
-	Reload *reload = argument;
-
-	reload->had_changes = true;
+	ReloadWork *work = &reload->work;
 
 	/* A key with no UTF-8 form fails the refresh only if its row is still there. */
-	reload->reads_all |= !has_utf8_form(source) || !has_utf8_form(target);
-	reload->reads_all |= source == NULL && (target == NULL || reload->entity->kind == ENTITY_TYPE);
+	work->reads_all |= !has_utf8_form(source) || !has_utf8_form(target);
+	work->reads_all |= source == NULL && (target == NULL || reload->entity->kind == ENTITY_TYPE);
 	if (reload->entity->kind == ENTITY_TYPE)
 		target = NULL;
 	if (source != NULL)
-		add_key(reload, target != NULL ? PAIR_SOURCES : ANY_TARGET_SOURCES, source);
+		add_key(reload, &work->keys[target != NULL ? PAIR_SOURCES : ANY_TARGET_SOURCES], source);
 	if (target != NULL)
-		add_key(reload, source != NULL ? PAIR_TARGETS : ANY_SOURCE_TARGETS, target);
-	return !reload->reads_all;
+		add_key(reload, &work->keys[source != NULL ? PAIR_TARGETS : ANY_SOURCE_TARGETS], target);
 }
 
-/* Empties the log, and keeps its keys unless all the rows are to be read. */
-void
-reload_take_log(Reload *reload)
+/* Keeps the keys, but for those of a reload that reads all its rows. The group has a binding. */
+LogPosition
+reloads_read_log(ReloadGroup *group, const LogPosition *since, bool empties)
 {
-	reload->reads_all |=
-		!reload->select.can_pick && change_record_count(reload->binding, GetActiveSnapshot()) > 0;
-	change_record_take(reload->binding, GetActiveSnapshot(), note_change, reload);
+	LogScan scan = log_scan_begin(((const Binding *) linitial(group->bindings))->graph,
+								  GetActiveSnapshot(), since);
+
+	while (log_scan_next(&scan))
+	{
+		int place = binding_place(group->bindings, scan.binding);
+		Reload *reload = place >= 0 ? list_nth(group->reloads, place) : NULL;
+
+		if (reload == NULL)
+			continue;
+		reload->work.had_changes = true;
+		reload->work.reads_all |= !reload->select.can_pick;
+		if (!reload->work.reads_all)
+			note_change(reload, log_scan_key(&scan, 0), log_scan_key(&scan, 1));
+		if (empties)
+			log_scan_delete(&scan);
+	}
+	return scan.reached;
 }
 
 static void
@@ -92,7 +129,7 @@ find_logged_rows(const Reload *reload)
 	Commit *commit = reload->group->commit;
 	Contents *contents = contents_open(commit->view, reload->entity);
 	bool is_type = contents->edges == NULL;
-	List *sources = reload->keys[is_type ? ANY_TARGET_SOURCES : PAIR_SOURCES];
+	List *sources = reload->work.keys[is_type ? ANY_TARGET_SOURCES : PAIR_SOURCES];
 	Rows rows = {0};
 
 	for (int i = 0; i < list_length(sources); i++)
@@ -101,15 +138,16 @@ find_logged_rows(const Reload *reload)
 		RowId row;
 
 		if (!is_type)
-			key.target = text_from_datum(PointerGetDatum(list_nth(reload->keys[PAIR_TARGETS], i)));
+			key.target =
+				text_from_datum(PointerGetDatum(list_nth(reload->work.keys[PAIR_TARGETS], i)));
 		row = contents_find(contents, key);
 		if (row != NO_ROW)
 			vector_push(commit->budget, rows, row);
 	}
 	if (!is_type)
 	{
-		add_edges_at(commit->budget, &rows, contents, reload->keys[ANY_TARGET_SOURCES], false);
-		add_edges_at(commit->budget, &rows, contents, reload->keys[ANY_SOURCE_TARGETS], true);
+		add_edges_at(commit->budget, &rows, contents, reload->work.keys[ANY_TARGET_SOURCES], false);
+		add_edges_at(commit->budget, &rows, contents, reload->work.keys[ANY_SOURCE_TARGETS], true);
 	}
 	rows.count = sort_unique(commit->budget, rows.items, rows.count);
 	return rows;
@@ -125,53 +163,105 @@ suspect_node(const ReloadGroup *group, const Entity *type, Text key)
 	{
 		Reload *reload = lfirst(cell);
 
-		if (reload->entity != type || reload->reads_all)
-			continue;
-
-		/* A key from a column of another type may not be one that this table's column can hold. */
-		if (reload->select.can_pick && key_read(&reload->select.keys[0].type, key, &(Text){0}))
-			add_key(reload, ANY_TARGET_SOURCES, DatumGetTextP(text_to_datum(key)));
-		else
-			reload->reads_all = true;
+		if (reload->entity == type && !reload->work.reads_all)
+			add_key(reload, &reload->work.suspects, DatumGetTextP(text_to_datum(key)));
 	}
 }
 
 static void
 delete_edge(Batch *batch, Contents *loaded, RowId row, void *argument)
 {
-	const Reload *reload = argument;
+	Reload *reload = argument;
 	RowKey key = contents_key(loaded, row);
 
+	reload->work.has_deleted = true;
 	suspect_node(reload->group, reload->entity->source, key.source);
 	suspect_node(reload->group, reload->entity->target, key.target);
 	batch_delete_row(batch, reload->entity, row);
+}
+
+static bool
+has_bound_edge(const Reload *type, NodeId node)
+{
+	ListCell *cell;
+
+	foreach (cell, type->work.adjacencies)
+	{
+		NodeSet edges = adjacency_fan(lfirst(cell), node);
+
+		nodeset_release(edges);
+		if (edges.count > 0)
+			return true;
+	}
+	return false;
 }
 
 static void
 delete_node(Batch *batch, Contents *loaded, RowId row, void *argument)
 {
 	Reload *reload = argument;
-	ListCell *cell;
 
-	foreach (cell, reload->adjacencies)
+	if (has_bound_edge(reload, (NodeId) row))
+		vector_push(batch->budget, reload->work.orphans, row);
+	else
 	{
-		NodeSet edges = adjacency_fan(lfirst(cell), (NodeId) row);
-
-		nodeset_release(edges);
-		if (edges.count > 0)
-		{
-			vector_push(batch->budget, reload->orphans, row);
-			return;
-		}
+		reload->work.has_deleted = true;
+		batch_delete_row(batch, reload->entity, row);
 	}
-	batch_delete_row(batch, reload->entity, row);
 }
 
-static bool
-has_keys(const Reload *reload)
+/* One that has another bound edge stays in any case. The table is asked about the rest. */
+static void
+sift_suspects(Reload *reload, View *view)
 {
-	return reload->keys[ANY_TARGET_SOURCES] != NIL || reload->keys[ANY_SOURCE_TARGETS] != NIL ||
-		   reload->keys[PAIR_SOURCES] != NIL;
+	ReloadWork *work = &reload->work;
+	ListCell *cell;
+
+	foreach (cell, work->reads_all ? NIL : work->suspects)
+	{
+		Text key = text_from_datum(PointerGetDatum(lfirst(cell)));
+		NodeId node = nodes_find(nodes_open(view, reload->entity), key);
+
+		CHECK_FOR_INTERRUPTS();
+		if (node != NO_NODE && has_bound_edge(reload, node))
+			continue;
+
+		/* A key from a column of another type may not be one that this table's column can hold. */
+		if (reload->select.can_pick && key_read(&reload->select.keys[0].type, key, &(Text){0}))
+			work->keys[ANY_TARGET_SOURCES] = lappend(work->keys[ANY_TARGET_SOURCES], lfirst(cell));
+		else
+			work->reads_all = true;
+	}
+	work->suspects = NIL;
+}
+
+bool
+reload_has_work(const Reload *reload)
+{
+	const ReloadWork *work = &reload->work;
+
+	return work->reads_all || work->keys[ANY_TARGET_SOURCES] != NIL ||
+		   work->keys[ANY_SOURCE_TARGETS] != NIL || work->keys[PAIR_SOURCES] != NIL ||
+		   work->suspects != NIL;
+}
+
+static void
+pick_rows(Reload *reload, LoadRequest *request)
+{
+	List *const *keys = reload->work.keys;
+	int lists = 0;
+	int count = 0;
+
+	for (int which = 0; which <= PAIR_SOURCES; which++)
+	{
+		lists |= (keys[which] != NIL) << which;
+		count += list_length(keys[which]);
+	}
+	if (reload->group->keeps_plans && count <= FEW_KEYS)
+		request->kept_plan = &reload->plans[lists];
+	if (request->kept_plan == NULL || *request->kept_plan == NULL)
+		request->select = select_some(&reload->select, keys);
+	request->parameters = select_parameters(&reload->select, keys);
 }
 
 static void
@@ -185,32 +275,70 @@ reload_rows(Reload *reload)
 		LOAD_COMPARE,
 		.fields = select->fields,
 		.losses = &losses,
-		.is_sorted = select->order != NULL && (select->has_fields || !reload->reads_all),
+		.is_sorted = select->order != NULL && (select->has_fields || !reload->work.reads_all),
 		.keeps_snapshot = true,
 		.argument = reload,
 		.on_missing = reload->entity->kind == ENTITY_TYPE ? delete_node : delete_edge};
 	Rows logged = {0};
-	UnboundValues unbound;
+	UnboundValues unbound = {0};
+	bool warns = !commit->graph->is_transient; /* a read loses nothing */
 
 	Assert(ActiveSnapshotSet());
-	if (reload->reads_all)
+	if (reload->work.reads_all)
 		request.select = select_all(select);
 	else
 	{
-		request.select = select_some(select, reload->keys, &request.parameters);
+		pick_rows(reload, &request);
 		logged = find_logged_rows(reload);
 		request.among = &logged;
 	}
-	unbound = unbound_values_find(commit->view, reload->binding, request.among);
+	if (warns)
+		unbound = unbound_values_find(commit->view, reload->binding, request.among);
 	load_rows(commit, &request);
-	warn_of_lost_values(reload, &unbound);
 	vector_free(commit->budget, logged);
+	if (!warns)
+		return;
+	warn_of_lost_values(reload, &unbound);
 
 	/* Rows that were not worth sorting are counted by what came of them. */
 	if (select->order != NULL && !request.is_sorted)
-		losses.repeats = losses.rows - losses.null_keys + reload->orphans.count -
+		losses.repeats = losses.rows - losses.null_keys + reload->work.orphans.count -
 						 contents_count(contents_open(commit->view, reload->entity));
 	warn_of_losses(reload, &losses);
+}
+
+static void
+open_bound_edges(Reload *type, View *view)
+{
+	List **adjacencies = &type->work.adjacencies;
+	ListCell *cell;
+
+	foreach (cell, type->group->reloads)
+	{
+		const Entity *relation = ((Reload *) lfirst(cell))->entity;
+
+		if (relation->source == type->entity)
+			*adjacencies = lappend(*adjacencies, adjacency_open(view, relation, false));
+		if (relation->target == type->entity)
+			*adjacencies = lappend(*adjacencies, adjacency_open(view, relation, true));
+	}
+}
+
+static void
+clear_orphans(Reload *reload, View *view)
+{
+	const Rows *orphans = &reload->work.orphans;
+	Batch *batch = batch_begin(reload->group->commit);
+
+	for (size_t i = 0; i < orphans->count; i++)
+	{
+		batch_put(
+			batch, reload->entity,
+			(RowKey){nodes_key(nodes_open(view, reload->entity), (NodeId) orphans->items[i])});
+		for (int column = 0; column < list_length(reload->binding->field_columns); column++)
+			batch_set_field(batch, reload->select.fields[column], NULL_VALUE);
+	}
+	batch_finish(batch);
 }
 
 static void
@@ -218,43 +346,22 @@ reload_type(Reload *reload)
 {
 	Commit *commit = reload->group->commit;
 	View *view = view_copy(commit->view);
-	Batch *batch;
-	ListCell *cell;
 
-	foreach (cell, reload->group->reloads)
-	{
-		const Entity *relation = ((Reload *) lfirst(cell))->entity;
-
-		if (relation->source == reload->entity)
-			reload->adjacencies =
-				lappend(reload->adjacencies, adjacency_open(view, relation, false));
-		if (relation->target == reload->entity)
-			reload->adjacencies =
-				lappend(reload->adjacencies, adjacency_open(view, relation, true));
-	}
-	reload_rows(reload);
-
-	batch = batch_begin(commit);
-	for (size_t i = 0; i < reload->orphans.count; i++)
-	{
-		batch_put(batch, reload->entity,
-				  (RowKey){nodes_key(nodes_open(view, reload->entity),
-									 (NodeId) reload->orphans.items[i])});
-		for (int column = 0; column < list_length(reload->binding->field_columns); column++)
-			batch_set_field(batch, reload->select.fields[column], NULL_VALUE);
-	}
-	batch_finish(batch);
-	warn_of_lost_edges(reload, view);
-	vector_free(commit->budget, reload->orphans);
+	open_bound_edges(reload, view);
+	sift_suspects(reload, view);
+	if (reload_has_work(reload))
+		reload_rows(reload);
+	if (reload->work.orphans.count > 0)
+		clear_orphans(reload, view);
+	if (!commit->graph->is_transient)
+		warn_of_lost_edges(reload, view);
+	vector_free(commit->budget, reload->work.orphans);
 	view_close(view);
 }
 
+/* It has work. */
 void
 reload_run(Reload *reload)
 {
-	/* With nothing to read, it still takes the right to read. */
-	if (!reload->reads_all && !has_keys(reload))
-		bound_tables_require_select(reload->binding);
-	else
-		(reload->entity->kind == ENTITY_TYPE ? reload_type : reload_rows)(reload);
+	(reload->entity->kind == ENTITY_TYPE ? reload_type : reload_rows)(reload);
 }

@@ -250,34 +250,65 @@ select_all(const BoundSelect *select)
 					select->order != NULL && select->has_fields ? select->order : "");
 }
 
+/* The lists that one kind of pick goes by, each with the key that it has. Returns how many. */
+static int
+lists_of_pick(const BoundSelect *select, KeyParameter which, const SelectedKey **ends)
+{
+	ends[0] = &select->keys[which == ANY_SOURCE_TARGETS];
+	ends[1] = &select->keys[1];
+	return which == PAIR_SOURCES ? 2 : 1;
+}
+
+static Datum
+array_of_parts(const KeyType *type, List *keys, int column)
+{
+	Datum *parts = palloc(list_length(keys) * sizeof(Datum));
+	ListCell *cell;
+
+	foreach (cell, keys)
+		parts[foreach_current_index(cell)] =
+			text_to_datum(key_part(type, text_from_datum(PointerGetDatum(lfirst(cell))), column));
+	return PointerGetDatum(
+		construct_array(parts, list_length(keys), TEXTOID, -1, false, TYPALIGN_INT));
+}
+
+/* Those of select_some(): an array of text for each column of each list of keys */
+ParamListInfo
+select_parameters(const BoundSelect *select, List *const *keys)
+{
+	ParamListInfo parameters =
+		makeParamList(2 * (select->keys[0].type.count + select->keys[1].type.count));
+	const SelectedKey *ends[2];
+
+	parameters->numParams = 0;
+	for (KeyParameter which = 0; which <= PAIR_SOURCES; which++)
+		for (int i = 0; keys[which] != NIL && i < lists_of_pick(select, which, ends); i++)
+			for (int column = 0; column < ends[i]->type.count; column++)
+				parameters->params[parameters->numParams++] =
+					(ParamExternData){array_of_parts(&ends[i]->type, keys[which + i], column),
+									  false, PARAM_FLAG_CONST, TEXTARRAYOID};
+	return parameters;
+}
+
 /* The rows of lists of keys, and the test that a row of the table is among them */
 typedef struct Picking
 {
-	ParamListInfo parameters;
+	int *parameters; /* how many there are so far */
 	StringInfo arrays;
 	StringInfo names;
 	StringInfo tests;
 } Picking;
 
-/* Adds a parameter for each column of the keys, which are text that their type can read. */
+/* The keys are text that their type can read. */
 static void
-pick_by(Picking *picking, const SelectedKey *key, List *keys)
+pick_by(Picking *picking, const SelectedKey *key)
 {
 	for (int i = 0; i < key->type.count; i++)
 	{
-		Datum *parts = palloc(list_length(keys) * sizeof(Datum));
-		int number = ++picking->parameters->numParams;
+		int number = ++*picking->parameters;
 		Oid type = list_nth_oid(key->sql_types, i);
 		bool is_first = picking->arrays->len == 0;
-		ListCell *cell;
 
-		foreach (cell, keys)
-			parts[foreach_current_index(cell)] = text_to_datum(
-				key_part(&key->type, text_from_datum(PointerGetDatum(lfirst(cell))), i));
-		picking->parameters->params[number - 1] =
-			(ParamExternData){PointerGetDatum(construct_array(parts, list_length(keys), TEXTOID, -1,
-															  false, TYPALIGN_INT)),
-							  false, PARAM_FLAG_CONST, TEXTARRAYOID};
 		appendStringInfo(picking->arrays, "%spg_catalog.unnest($%d)", is_first ? "" : ", ", number);
 		appendStringInfo(picking->names, "%sk%d", is_first ? "" : ", ", number);
 		appendStringInfoString(picking->tests, is_first ? "" : " AND ");
@@ -292,25 +323,27 @@ pick_by(Picking *picking, const SelectedKey *key, List *keys)
 	}
 }
 
-/* Takes a list of text for each KeyParameter, not all empty. No row comes twice. */
+/*
+ * Takes a list of text for each KeyParameter, and goes only by which are empty, as not all
+ * may be. No row comes twice.
+ */
 char *
-select_some(const BoundSelect *select, List *const *keys, ParamListInfo *parameters)
+select_some(const BoundSelect *select, List *const *keys)
 {
 	StringInfo rows = makeStringInfo();
 	StringInfo not_earlier = makeStringInfo();
+	const SelectedKey *ends[2];
+	int parameters = 0;
 
-	*parameters = makeParamList(KEY_PARAMETER_COUNT * INDEX_MAX_KEYS);
-	(*parameters)->numParams = 0;
-	for (int which = 0; which <= PAIR_SOURCES; which++)
+	for (KeyParameter which = 0; which <= PAIR_SOURCES; which++)
 	{
-		Picking picking = {*parameters, makeStringInfo(), makeStringInfo(), makeStringInfo()};
+		Picking picking = {&parameters, makeStringInfo(), makeStringInfo(), makeStringInfo()};
 		const char *is_listed;
 
 		if (keys[which] == NIL)
 			continue;
-		pick_by(&picking, &select->keys[which == ANY_SOURCE_TARGETS], keys[which]);
-		if (which == PAIR_SOURCES)
-			pick_by(&picking, &select->keys[1], keys[PAIR_TARGETS]);
+		for (int i = 0; i < lists_of_pick(select, which, ends); i++)
+			pick_by(&picking, ends[i]);
 		is_listed = psprintf("EXISTS (SELECT FROM ROWS FROM (%s) AS p (%s) WHERE %s)",
 							 picking.arrays->data, picking.names->data, picking.tests->data);
 		appendStringInfo(rows, "%s(SELECT %s FROM %s AND %s%s%s)",

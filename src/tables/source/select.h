@@ -44,6 +44,7 @@ typedef struct BoundSelect
 
 extern BoundSelect select_prepare(const Binding *binding, const Entity *entity);
 extern char *select_all(const BoundSelect *select);
-extern char *select_some(const BoundSelect *select, List *const *keys, ParamListInfo *parameters);
+extern char *select_some(const BoundSelect *select, List *const *keys);
+extern ParamListInfo select_parameters(const BoundSelect *select, List *const *keys);
 
 #endif

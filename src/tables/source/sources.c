@@ -24,6 +24,7 @@
 #include "utils/syscache.h"
 
 #include "base/attempt.h"
+#include "base/role.h"
 #include "base/system_rows.h"
 #include "store/catalog/catalog.h"
 #include "tables/source/sources.h"
@@ -106,8 +107,7 @@ sources_forbid_policies(void)
 {
 	int level = NewGUCNestLevel();
 
-	(void) set_config_option("row_security", "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
-							 true, 0, false);
+	role_set_option("row_security", "off");
 	return level;
 }
 
@@ -198,32 +198,50 @@ has_same_children(Relation table, Snapshot snapshot)
 	return has_all;
 }
 
-/* Raises 40001 unless the snapshot, which is the active one, saw all the rows of its time. */
-void
-sources_require_whole(const Sources *sources, Snapshot snapshot)
+/* The first of some tables whose rows the snapshot may not all see, or InvalidOid */
+Oid
+tables_find_rewritten(List *tables, Snapshot snapshot)
 {
-	List *tables = sources->calls_code			 ? locked_tables()
-				   : IsolationUsesXactSnapshot() ? sources->tables
-												 : NIL;
 	ListCell *cell;
 
 	foreach (cell, tables)
 	{
 		Relation table = table_open_if_exists(lfirst_oid(cell));
+		bool is_rewritten;
 		char kind;
 
 		if (table == NULL)
 			continue;
 		kind = table->rd_rel->relkind;
-		if ((kind == RELKIND_RELATION || kind == RELKIND_MATVIEW ||
-			 kind == RELKIND_PARTITIONED_TABLE) &&
-			table->rd_rel->relpersistence != RELPERSISTENCE_TEMP &&
-			!(has_same_file(table, snapshot) && has_same_children(table, snapshot)))
-			ereport(
-				ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
-				errmsg("could not serialize access: table %s was altered by another transaction",
-					   table_name(RelationGetRelid(table))),
-				errhint("The transaction might succeed if retried."));
+		is_rewritten = (kind == RELKIND_RELATION || kind == RELKIND_MATVIEW ||
+						kind == RELKIND_PARTITIONED_TABLE) &&
+					   table->rd_rel->relpersistence != RELPERSISTENCE_TEMP &&
+					   !(has_same_file(table, snapshot) && has_same_children(table, snapshot));
 		relation_close(table, NoLock);
+		if (is_rewritten)
+			return lfirst_oid(cell);
 	}
+	return InvalidOid;
+}
+
+void
+report_rewritten(Oid table)
+{
+	ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+			errmsg("could not serialize access: table %s was altered by another transaction",
+				   table_name(table)),
+			errhint("The transaction might succeed if retried."));
+}
+
+/* Raises 40001 unless the snapshot, which is the active one, saw all the rows of its time. */
+void
+sources_require_whole(const Sources *sources, Snapshot snapshot)
+{
+	Oid rewritten = tables_find_rewritten(sources->calls_code			? locked_tables()
+										  : IsolationUsesXactSnapshot() ? sources->tables
+																		: NIL,
+										  snapshot);
+
+	if (OidIsValid(rewritten))
+		report_rewritten(rewritten);
 }

@@ -18,6 +18,8 @@ typedef struct Sources
 extern Sources sources_lock(const Binding *binding, const BoundSelect *select);
 extern int sources_count_policies(const Sources *sources);
 extern int sources_forbid_policies(void);
+extern Oid tables_find_rewritten(List *tables, Snapshot snapshot);
+extern void report_rewritten(Oid table) pg_attribute_noreturn();
 extern void sources_require_whole(const Sources *sources, Snapshot snapshot);
 
 #endif

@@ -31,6 +31,7 @@
 
 #include "base/system_rows.h"
 #include "base/types/conversion.h"
+#include "store/catalog/log.h"
 #include "tables/tracking/fingerprint.h"
 #include "tables/tracking/tracking.h"
 
@@ -42,6 +43,7 @@ typedef struct Hasher
 	bool is_proof; /* the same hash later would prove the log whole */
 	bool log_has_gaps;
 	bool log_lags;
+	bool goes_by_settings;
 } Hasher;
 
 /* The settings that casts and output functions go by */
@@ -87,7 +89,7 @@ mix_table(Hasher *hasher, int input, Oid oid)
 	mix(hasher, (uint64) oid << 32 | table->rd_rel->relfilenode);
 	foreach (cell, coverage.rows)
 		mix_version(hasher, lfirst(cell));
-	hasher->log_lags |= coverage.lags;
+	hasher->log_lags |= coverage.lags || !coverage.is_whole;
 	hasher->log_has_gaps |= coverage.lags && AfterTriggerPendingOnRel(oid);
 
 	/* A crash empties an unlogged table. */
@@ -170,6 +172,7 @@ mix_conversion(Hasher *hasher, Oid type, const DataType *field)
 	if (types_are_equal(&own, field) || type_is_enum(type))
 		return;
 	mix(hasher, fingerprint_settings());
+	hasher->goes_by_settings = true;
 
 	/* Times go by those settings alone. Another cast may go by anything. */
 	get_type_category_preferred(type, &category, &is_preferred);
@@ -214,7 +217,7 @@ binding_fingerprint(const Binding *binding, const Entity *entity, List *neighbou
 
 	/* A restore into a new cluster can come to the very same OIDs, with other rows. */
 	mix(&hasher, GetSystemIdentifier());
-	mix(&hasher, (uint64) MyDatabaseId << 32 | change_record_file());
+	mix(&hasher, (uint64) MyDatabaseId << 32 | log_file());
 	foreach (cell, neighbours)
 		mix(&hasher, ((const Binding *) lfirst(cell))->id);
 
@@ -235,5 +238,5 @@ binding_fingerprint(const Binding *binding, const Entity *entity, List *neighbou
 		relation_close(table, NoLock);
 	}
 	return (Fingerprint){hasher.is_proof ? (int64) (hasher.hash | 1) : NO_FINGERPRINT,
-						 hasher.log_has_gaps, hasher.log_lags};
+						 hasher.log_has_gaps, hasher.log_lags, hasher.goes_by_settings};
 }

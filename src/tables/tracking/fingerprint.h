@@ -13,6 +13,7 @@ typedef struct Fingerprint
 	int64 hash;		   /* NO_FINGERPRINT if a change could go unlogged and leave it the same */
 	bool log_has_gaps; /* just now, though the hash will do for next time */
 	bool log_lags;	   /* it can have gaps in the middle of a statement */
+	bool goes_by_settings;
 } Fingerprint;
 
 /* The tables are locked. `neighbours` are the bindings that bear on this one's rows. */

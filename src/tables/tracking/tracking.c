@@ -210,7 +210,10 @@ tracking_start(const Binding *binding)
 	refresh_record_set(binding, &(RefreshRecord){NO_VIEW, NO_FINGERPRINT});
 }
 
-/* Needs no rights on the tables, or their owner could keep a graph from being dropped. */
+/*
+ * Needs no rights on the tables, or their owner could keep a graph from being dropped.
+ * What is in the log stays there, for the caller to forget.
+ */
 void
 tracking_stop(const Binding *binding)
 {

@@ -24,11 +24,17 @@
 #include "commands/trigger.h"
 #include "storage/bufmgr.h"
 #include "storage/lmgr.h"
+#include "storage/predicate.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
+#include "utils/memutils.h"
 
+#include "store/catalog/log.h"
+#include "store/catalog/steward.h"
 #include "tables/source/columns.h"
+#include "tables/tracking/summon.h"
 #include "tables/tracking/trigger.h"
+#include "tables/tracking/vigil.h"
 
 /* Which of a binding's tables a trigger claims to be on */
 typedef struct Claim
@@ -36,25 +42,32 @@ typedef struct Claim
 	int64 graph;
 	int64 binding;
 	int input;
+	Oid table; /* that it is on */
 } Claim;
 
 typedef struct WatchedKey
 {
 	AttrNumber column;
-	Oid type;
 	KeyReader reader;
 } WatchedKey;
 
-/* What a trigger works out once for a statement */
+/* What a trigger works out once, and keeps until the catalogs change */
 typedef struct Watch
 {
 	Claim claim;
-	Oid table;
 	const Binding *binding; /* NULL if the claim is false */
-	bool is_lost;			/* a column is gone */
-	List *columns;			/* the numbers of those that matter */
+	bool is_live;
+	bool is_lost;  /* a column is gone */
+	List *columns; /* the numbers of those that matter */
 	List *keys[2]; /* of WatchedKey, or NIL where this table does not have that end's key */
 } Watch;
+
+static struct
+{
+	Vigil vigil;
+	MemoryContext context;
+	HTAB *watches; /* by their claims */
+} known;
 
 /* The arguments of the WHEN clause's function */
 enum
@@ -98,63 +111,100 @@ watch_key(Relation table, List *columns)
 		Form_pg_attribute column = column_attribute(table, lfirst(cell));
 		WatchedKey *key = palloc(sizeof(WatchedKey));
 
-		*key = (WatchedKey){column->attnum, column->atttypid, key_reader_of_any(column->atttypid)};
+		*key = (WatchedKey){column->attnum, key_reader_of_any(column->atttypid)};
 		keys = lappend(keys, key);
 	}
 	return keys;
 }
 
-static Watch *
+static Watch
 start_watch(Claim claim, Relation table)
 {
 	const Binding *binding = binding_record_find(claim.graph, claim.binding);
-	Watch *watch = palloc(sizeof(Watch));
+	Watch watch = {claim};
 
-	*watch = (Watch){claim, RelationGetRelid(table)};
 	if (!is_bound_here(binding, claim.input, table))
 		return watch;
 
-	watch->binding = binding;
-	watch->columns = column_numbers(table, bound_columns(binding, claim.input));
-	watch->is_lost = list_member_int(watch->columns, 0);
-	for (int end = 0; !watch->is_lost && end < binding->key_count; end++)
+	watch.binding = binding;
+	watch.is_live = OidIsValid(steward_find(binding->graph, binding->branch));
+	watch.columns = column_numbers(table, bound_columns(binding, claim.input));
+	watch.is_lost = list_member_int(watch.columns, 0);
+	for (int end = 0; !watch.is_lost && end < binding->key_count; end++)
 		if (claim.input == end)
-			watch->keys[end] = watch_key(table, binding->keys[end].lookup_key);
+			watch.keys[end] = watch_key(table, binding->keys[end].lookup_key);
 		else if (claim.input == SOURCE_TABLE && !binding->keys[end].has_lookup)
-			watch->keys[end] = watch_key(table, binding->keys[end].columns);
+			watch.keys[end] = watch_key(table, binding->keys[end].columns);
+
+	/* A foreign key's edge is known by its source, so one entry does for its old and new target. */
+	if (watch.is_live && binding->origin == ORIGIN_FOREIGN_KEY && watch.keys[0] != NIL)
+		watch.keys[1] = NIL;
 	return watch;
 }
 
-/* Called by hand, the WHEN clause's function can be given any table, and outlast an ALTER. */
-static bool
-watch_fits(const Watch *watch, Claim claim, Relation table)
+/*
+ * A binding goes with its triggers, and a branch turns live with its warrant, so the vigil
+ * hears of both. A type's output function may write to a table, and so come here again.
+ * The old watches therefore last until the transaction ends.
+ */
+static void
+forget_watches(void)
 {
-	TupleDesc columns = RelationGetDescr(table);
-	bool fits = watch != NULL && watch->table == RelationGetRelid(table) &&
-				watch->claim.graph == claim.graph && watch->claim.binding == claim.binding &&
-				watch->claim.input == claim.input;
-	ListCell *cell;
+	HASHCTL control = {.keysize = sizeof(Claim), .entrysize = sizeof(Watch)};
 
-	foreach (cell, fits ? watch->columns : NIL)
-		fits &= lfirst_int(cell) <= columns->natts;
-	for (int end = 0; fits && end < 2; end++)
-		foreach (cell, watch->keys[end])
-			fits &= TupleDescAttr(columns, ((WatchedKey *) lfirst(cell))->column - 1)->atttypid ==
-					((WatchedKey *) lfirst(cell))->type;
-	return fits;
+	if (known.context != NULL)
+		MemoryContextSetParent(known.context, TopTransactionContext);
+	known.context = NULL;
+	control.hcxt = AllocSetContextCreate(TopMemoryContext, "graphq watches", ALLOCSET_SMALL_SIZES);
+	known.watches =
+		hash_create("graphq watches", 16, &control, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+	known.context = control.hcxt;
+	vigil_start(&known.vigil);
 }
 
+/* NULL if the claim is false */
 static Watch *
-get_watch(FmgrInfo *function, Claim claim, Relation table)
+get_watch(Claim claim, Relation table)
 {
-	if (!watch_fits(function->fn_extra, claim, table))
-	{
-		MemoryContext outer = MemoryContextSwitchTo(function->fn_mcxt);
+	MemoryContext outer = CurrentMemoryContext;
+	MemoryContext context;
+	Watch *kept;
+	Watch watch;
 
-		function->fn_extra = start_watch(claim, table);
-		MemoryContextSwitchTo(outer);
+	claim.table = RelationGetRelid(table);
+	if (!known.vigil.is_calm)
+		forget_watches();
+	kept = hash_search(known.watches, &claim, HASH_FIND, NULL);
+	if (kept != NULL)
+		return kept;
+
+	context = AllocSetContextCreate(outer, "graphq watch", ALLOCSET_SMALL_SIZES);
+	MemoryContextSwitchTo(context);
+	watch = start_watch(claim, table);
+	MemoryContextSwitchTo(outer);
+	if (watch.binding == NULL)
+	{
+		MemoryContextDelete(context);
+		return NULL;
 	}
-	return function->fn_extra;
+	MemoryContextSetParent(context, known.context);
+	kept = hash_search(known.watches, &claim, HASH_ENTER, NULL);
+	*kept = watch;
+	return kept;
+}
+
+/*
+ * A serializable reader locks the table and then looks at the log. One that has done both
+ * since the row was written is found only by looking for its lock again.
+ */
+static void
+log_keys(const Watch *watch, Relation table, const NullableDatum *keys)
+{
+	log_insert(watch->binding, keys);
+	if (!watch->is_live)
+		return;
+	CheckForSerializableConflictIn(table, NULL, InvalidBlockNumber);
+	summon_worker_at_commit();
 }
 
 /* Equal values that are stored differently count as different, which only costs a look. */
@@ -205,7 +255,7 @@ note_row(Watch *watch, Relation table, HeapTuple row)
 		if (keys[end].isnull && watch->keys[end] != NIL && watch->binding->origin != ORIGIN_TABLE)
 			return;
 	}
-	change_record_insert(watch->binding, keys);
+	log_keys(watch, table, keys);
 }
 
 static bool
@@ -243,10 +293,10 @@ note_update(Watch *watch, Relation table, HeapTuple old_row, HeapTuple new_row)
 static void
 note_change(Watch *watch, Relation table, HeapTuple row, HeapTuple updated)
 {
-	if (watch->binding == NULL)
+	if (watch == NULL)
 		return;
 	if (watch->is_lost || row == NULL)
-		change_record_insert(watch->binding, (NullableDatum[]){{0, true}, {0, true}});
+		log_keys(watch, table, (NullableDatum[]){{0, true}, {0, true}});
 	else if (updated != NULL)
 		note_update(watch, table, row, updated);
 	else
@@ -267,8 +317,7 @@ trigger_note_change(FunctionCallInfo fcinfo)
 		return;
 	arguments = event->tg_trigger->tgargs;
 	note_change(
-		get_watch(fcinfo->flinfo,
-				  (Claim){strtoi64(arguments[0], NULL, 10), strtoi64(arguments[1], NULL, 10),
+		get_watch((Claim){strtoi64(arguments[0], NULL, 10), strtoi64(arguments[1], NULL, 10),
 						  (int) strtol(arguments[2], NULL, 10)},
 				  event->tg_relation),
 		event->tg_relation, TRIGGER_FIRED_FOR_ROW(event->tg_event) ? event->tg_trigtuple : NULL,
@@ -313,7 +362,7 @@ note_rows_early(FunctionCallInfo fcinfo, Claim claim, Relation table)
 			(rows[count++] = fetch_own_row(table, PG_GETARG_DATUM(argument))) == NULL)
 			return false;
 	if (count > 0)
-		note_change(get_watch(fcinfo->flinfo, claim, table), table, rows[0], rows[1]);
+		note_change(get_watch(claim, table), table, rows[0], rows[1]);
 	return count > 0;
 }
 
@@ -322,7 +371,7 @@ note_truncation_early(FunctionCallInfo fcinfo, Claim claim, Relation table)
 {
 	if (!CheckRelationLockedByMe(table, AccessExclusiveLock, false))
 		return false;
-	note_change(get_watch(fcinfo->flinfo, claim, table), table, NULL, NULL);
+	note_change(get_watch(claim, table), table, NULL, NULL);
 	return true;
 }
 

@@ -33,6 +33,8 @@ RETYPES = [
     ("jsonb", "[0.123456789]", "real[]", None), ("jsonb", '{"a": 1}', "integer", None),
     ("jsonb", '"2020-01-02"', "date", "2020-01-02"), ("any", "x", "text", "x"),
     ("boolean", "true", "any", True), ("numeric", "1.005", "money", 1.005),
+    ("real", "-0", "text", "-0"), ("real[]", "{-0}", "text", "{-0}"),
+    ("jsonb", '["a", 1]', "text[]", ["a", "1"]),
 ]
 
 

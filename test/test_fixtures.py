@@ -45,7 +45,18 @@ BESS = {"milked": "05:30:00", "rest": "1 day 02:00:00", "brand": "\\x00ff", "col
         "yields": [[1, 2], [3, None]], "moods": ["sad", "calm"], "extra": [1.0, "a"], "calves": 3,
         "coat": "red"}
 
+EACH_KIND = (
+    '[null, true, -9223372036854775808, 1.0, {"$float": "NaN"}, {"$float": "-Infinity"}, '
+    '{"$float": "-0.0"}, 1.50, "NaN", "2020-01-02", {"$bytes": "\\\\x00ff"}, '
+    '{"$date": "2020-01-02"}, {"$date": "infinity"}, {"$localtime": "03:04:05.000000006"}, '
+    '{"$time": "03:04:05-01:30"}, {"$localdatetime": "-0043-03-15T12:00:00"}, '
+    '{"$datetime": "2020-01-02T03:04:05.123456789+01:00[Europe/Paris]"}, '
+    '{"$duration": "P1Y2M-3DT-4.5S"}, {"z": {}, "é": []}]')
+
 FORMAT_2_ANSWERS = FORMAT_1_ANSWERS | {
+    "graph_node('farm', 'note', 'all') ->> 'value'": [(EACH_KIND,)],
+    """key FROM graph_find('farm', 'note(value > $day)', '{"day": {"$date": "2020-01-01"}}')""":
+        [("day",)],
     "graph_node('farm', 'cow', 'bess')": [(BESS,)],
     """key FROM graph_find('farm',
        'cow(nick = "BESS" and rest > "4 hours" and collar < "10.0.0.10")')""": [("bess",)],

@@ -12,7 +12,7 @@ from test import test_damage
 from test.support import DatabaseTest, explained, seeds
 from test.writer import Writer, change
 
-PACKED = 14  # the type of the column that has a pair's further edges
+PACKED = 15  # the type of the column that has a pair's further edges
 ENGINES = ["retriever", "sql", "bytecode"]
 
 

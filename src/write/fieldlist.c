@@ -176,7 +176,8 @@ read_key_type(Lexer *lexer)
 		type = (DataType){DATA_OTHER, FIELD_TEXT, .name = read_quoted(lexer, "'", "a name")};
 	else
 		type = read_type(lexer);
-	if (type.is_array || type.base == FIELD_JSONB || (type.name != NULL && type.name[0] == '\0'))
+	if (type.is_array || type.base == FIELD_JSONB || type.base == FIELD_ANY ||
+		(type.name != NULL && type.name[0] == '\0'))
 		lex_error(lexer, start, "the type of a key", NULL);
 	if (accept_word(lexer, "collate", "'"))
 		type.collation = read_quoted(lexer, "'", "a name");

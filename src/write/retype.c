@@ -10,8 +10,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
-#include "base/types/conversion.h"
-#include "base/types/elements.h"
+#include "base/types/any_typed.h"
 #include "write/retype.h"
 
 #define DIGITS "0123456789"
@@ -104,11 +103,8 @@ as_json(const DataType *from, const DataType *to, Value value)
 {
 	JsonbValue json;
 
-	if (is_free_text(from) && !from->is_array && to->kind != DATA_ANY)
+	if (is_free_text(from) && !from->is_array)
 		return data_parse(to, value_text(value));
-	if (type_is_plain(from) && to->kind == DATA_ANY)
-		return conversion_apply(conversion_prepare(field_types[from->base].oid, to),
-								value_to_datum(from->base, value));
 
 	/* JSON has no place for an array's bounds. */
 	if (from->is_array)
@@ -117,12 +113,23 @@ as_json(const DataType *from, const DataType *to, Value value)
 	return value_from_json(FIELD_JSONB, &json);
 }
 
+/* A JSON string without its quotes, or any other document whole */
+static Text
+unquoted(Value document)
+{
+	JsonbValue json;
+
+	value_to_json(FIELD_JSONB, document, &json);
+	return json.type == jbvString ? json_string_text(&json) : value_text(document);
+}
+
 static Value
 as_array(const DataType *from, const DataType *to, Value value)
 {
 	DataType old = from->is_array ? element_type(from) : plain_type(FIELD_TEXT);
 	DataType new = element_type(to);
 	Text literal = data_to_text(from, value);
+	bool unquotes = false;
 	Elements elements;
 	JsonbValue json;
 
@@ -132,38 +139,114 @@ as_array(const DataType *from, const DataType *to, Value value)
 		if (json_is_array(&json))
 		{
 			literal = value_text(data_from_json(&(DataType){DATA_PLAIN, FIELD_JSONB, true}, &json));
-			old = type_of_kind(DATA_ANY);
+			old = plain_type(FIELD_JSONB);
+			unquotes = is_free_text(to);
 		}
 	}
 	elements = elements_of_literal(literal);
 	for (int i = 0; i < elements.count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (!elements.nulls[i])
-			elements.items[i] = text_to_datum(data_to_text(
-				&new,
-				convert(&old, &new, value_parse(old.base, text_from_datum(elements.items[i])))));
+		if (elements.nulls[i])
+			continue;
+		value = value_parse(old.base, text_from_datum(elements.items[i]));
+		elements.items[i] = text_to_datum(
+			unquotes ? unquoted(value) : data_to_text(&new, convert(&old, &new, value)));
 	}
 	return elements_to_value(&elements);
 }
 
 static Value
+list_as_array(Any list, const DataType *to)
+{
+	DataType element = element_type(to);
+	Elements elements = any_to_elements(list, to->base == FIELD_JSONB ? 1 : MAXDIM);
+
+	for (int i = 0; i < elements.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (!elements.nulls[i])
+			elements.items[i] = text_to_datum(data_to_text(
+				&element, retype_any(*(const Any *) DatumGetPointer(elements.items[i]), &element)));
+	}
+	return elements_to_value(&elements);
+}
+
+Value
+retype_any(Any any, const DataType *to)
+{
+	DataType own = plain_type(FIELD_NUMERIC);
+	JsonbValue json;
+	Value value;
+
+	if (to->is_array && any_has_items(any.kind))
+		return list_as_array(any, to);
+	if (!to->is_array && is_free_text(to))
+		return data_parse(to, any_to_text(any));
+	if (type_storage(to) == FIELD_JSONB)
+	{
+		json = any_to_json(any);
+		return value_from_datum(FIELD_JSONB, JsonbPGetDatum(JsonbValueToJsonb(&json)));
+	}
+
+	/* With all its digits, so that a numeric comes back as it was */
+	if (any.kind == ANY_FLOAT && field_types[to->base].form != FORM_FLOAT)
+		value = text_value(any_number_text(any));
+	else
+		value = any_to_typed(any, &own);
+	return convert(&own, to, value);
+}
+
+static bool
+has_zone(Any any)
+{
+	for (uint32 i = 0; any.kind == ANY_LIST && i < any.count; i++)
+		if (has_zone(any.items[i]))
+			return true;
+	return any.kind == ANY_DATETIME && (any.temporal.offset != 0 || any.temporal.zone.length > 0);
+}
+
+static Value
+from_any(const DataType *to, Any any)
+{
+	if (field_types[to->base].family == FAMILY_TIME && has_zone(any))
+		require_exact(false, to, any_to_text(any));
+	return retype_any(any, to);
+}
+
+static Value
+as_any(const DataType *from, const DataType *to, Value value)
+{
+	Any any = any_from_typed(from, value);
+	Value packed = any_pack(any);
+
+	/* A document may spell a tagged value in a way that is not kept. */
+	if (from->base == FIELD_JSONB)
+		require_exact(value_identical(type_storage(from), retype_any(any, from), value), to,
+					  value_text(value));
+	return packed;
+}
+
+static Value
 convert(const DataType *from, const DataType *to, Value value)
 {
-	DataType any = type_of_kind(DATA_ANY);
 	FieldType stored = type_storage(from);
 	const TypeInfo *target = &field_types[to->base];
 	Text text;
 
 	if (value.isnull || (from->kind != DATA_ENUM && retype_keeps_stored(from, to)))
 		return value;
+	if (from->kind == DATA_ANY)
+		return from_any(to, any_unpack(value));
+	if (to->kind == DATA_ANY)
+		return as_any(from, to, value);
 	if (to->is_array)
 		return as_array(from, to, value);
 	if (to->base == FIELD_JSONB)
 		return as_json(from, to, value);
 
 	/* A JSON string is read without its quotes, except by text, which keeps a whole document. */
-	text = data_to_text(stored == FIELD_JSONB && !is_free_text(to) ? &any : from, value);
+	text = stored == FIELD_JSONB && !is_free_text(to) ? unquoted(value) : data_to_text(from, value);
 	if (target->family == FAMILY_NUMBER && target->form == FORM_INTEGER &&
 		(field_types[stored].family == FAMILY_NUMBER || stored == FIELD_JSONB))
 		text = whole_number(to, text);

@@ -102,13 +102,18 @@ def run_field_list(case, text):
 
 TYPED = """{"V": [], "schema": [{"name": "z", "kind": "type",
     "key": "a integer, b character, c interval, d type 'pg_catalog._int4'",
-    "fields": "e interval[], f jsonb[], g enum ('x', 'y z')[], h real[], i bytea, j time"}]}"""
+    "fields": "e interval[], f jsonb[], g enum ('x', 'y z')[], h real[], i bytea, j time, v any"
+}]}"""
 TYPED_CHANGES = [
     '[{"insert": "z", "key": "(01,\\"a\\"\\"b \\",24:00,{2})", '
     '"fields": {"e": [["1 day"], [null]], "f": [[1], {"k": "v"}], "g": "[0:1]={x,\\"y z\\"}"}}]',
     '[{"insert": "z", "key": " (1,x,1 day,{}) ", "fields": {"h": [1.5, "NaN", "-0"], "i": "ab", '
     '"j": "9:00"}}, {"delete": "z", "key": "(1,x,24:00,{})"}, '
     '{"insert": "z", "key": "(2,y,0,{})"}]',
+    *(f'[{{"insert": "z", "key": "(1,x,0,{{}})", "fields": {{"v": {value}}}}}]' for value in (
+        '[1, 1.0, 1.50, 1e30, {"$float": "-0"}, {"k": null, "j": {"$bytes": "\\\\x00ff"}}]',
+        '{"$datetime": "-0001-02-28T23:59:59.999999999-01:30[Etc/GMT+1]"}',
+        '[{"$duration": "P1Y-2M3W4DT5H-6M-7.08S"}, {"$time": "24:00Z"}, {"$date": "infinity"}]')),
 ]
 
 

@@ -10,7 +10,7 @@
 #include "utils/memutils.h"
 
 #include "algebra/conditions/filter.h"
-#include "base/text/lex.h"
+#include "base/values/any.h"
 
 /* In this order, so that subtracting from TRUTH_TRUE negates */
 typedef enum Truth
@@ -64,21 +64,11 @@ compare_terms(const Filter *filter, const Term *a, Value left, const Term *b, Va
 	return value_compare_across(a->type, left, b->type, right);
 }
 
-/* Of a JSON text: a string, a list, a boolean or a number */
-static char
-json_kind(Value value)
-{
-	char first = value.bytes[0];
-
-	return (char) (first == '-' || lex_is_digit(first) ? '0' : first == 'f' ? 't' : first);
-}
-
-/* A string is neither below a number nor above it. */
 static bool
 is_unordered(const Predicate *test, Value left, Value right)
 {
-	return test->left.declared.kind == DATA_ANY && test->comparison != OPERATOR_EQ &&
-		   test->comparison != OPERATOR_NE && json_kind(left) != json_kind(right);
+	return test->left.type == FIELD_ANY && test->comparison != OPERATOR_EQ &&
+		   test->comparison != OPERATOR_NE && !any_are_ordered(any_unpack(left), any_unpack(right));
 }
 
 static inline bool

@@ -154,7 +154,7 @@ literal_fits(const TermScope *scope, Literal literal, const Term *other)
 {
 	TypeFamily family = field_types[other->type].family;
 
-	if (family == FAMILY_JSONB)
+	if (family == FAMILY_JSONB || family == FAMILY_ANY)
 		return true;
 
 	/* A loose string is a JSON one: never a number, a boolean or a whole document. */
@@ -185,7 +185,8 @@ constant_term(const TermScope *scope, Literal literal, const Term *other)
 		term.value = read_key_constant(scope, literal, other);
 	else if (literal.kind == LITERAL_NUMBER && field_types[other->type].form == FORM_INTEGER)
 		read_integer(&term, literal.text);
-	else if (literal.kind == LITERAL_JSON && other->declared.is_array)
+	else if ((literal.kind == LITERAL_JSON && other->declared.is_array) ||
+			 (literal.kind != LITERAL_STRING && other->type == FIELD_ANY))
 	{
 		value_to_json(FIELD_JSONB, text_value(text_of(literal.text)), &json);
 		term.value = data_from_json(&other->declared, &json);
@@ -193,7 +194,10 @@ constant_term(const TermScope *scope, Literal literal, const Term *other)
 	else if (literal.kind != LITERAL_STRING)
 		term.value = value_parse(other->type, text_of(literal.text));
 	else if (scope->is_loose && other->type == FIELD_JSONB)
-		term.value = data_parse(&(DataType){DATA_ANY, FIELD_JSONB}, text_of(literal.text));
+	{
+		json = json_string(text_of(literal.text));
+		term.value = value_from_json(FIELD_JSONB, &json);
+	}
 	else if (!scope->is_loose || other->declared.kind != DATA_ENUM || other->declared.is_array ||
 			 data_label_position(&other->declared, text_of(literal.text)) >= 0)
 		term.value = data_parse(&other->declared, text_of(literal.text));

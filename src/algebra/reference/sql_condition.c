@@ -102,7 +102,9 @@ append_term(StringInfo out, const Entity *entity, const Term *term)
 		appendStringInfoString(text, "key");
 	else
 	{
-		appendStringInfoString(text, term->type == FIELD_JSONB ? "(fields -> " : "(fields ->> ");
+		appendStringInfoString(text, term->type == FIELD_JSONB || term->type == FIELD_ANY
+										 ? "(fields -> "
+										 : "(fields ->> ");
 		append_sql_string(text, text_of(entity->fields[term->field].name));
 		appendStringInfoChar(text, ')');
 	}

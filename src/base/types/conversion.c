@@ -11,6 +11,7 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
+#include "base/types/any_typed.h"
 #include "base/types/conversion.h"
 #include "base/types/elements.h"
 #include "base/types/spelling.h"
@@ -72,7 +73,7 @@ conversion_prepare(Oid from, const DataType *to)
 				   ? by_inner(conversion, get_element_type(from), element_type(to), METHOD_ELEMENTS)
 				   : NULL;
 	if (to->kind == DATA_ANY)
-		return by_inner(conversion, from, own, METHOD_ANY);
+		return by_inner(conversion, from, type_beside_any(from), METHOD_ANY);
 	if (to->kind == DATA_MONEY && from == MONEYOID)
 		return by_cast(conversion, from, METHOD_MONEY);
 	if (to->kind == DATA_ENUM)
@@ -105,38 +106,12 @@ convert_elements(const Conversion *conversion, Datum array)
 	return elements_to_value(&elements);
 }
 
-/* JSON tells a float from an integer only by its decimal point, so a whole one is given that. */
-static void
-mark_floats(JsonbValue *json)
-{
-	JsonbParseState *state = NULL;
-
-	if (json->type == jbvNumeric && strchr(value_from_json(FIELD_NUMERIC, json).bytes, '.') == NULL)
-		json->val.numeric = DatumGetNumeric(DirectFunctionCall2(
-			numeric_round, NumericGetDatum(json->val.numeric), Int32GetDatum(1)));
-	if (!json_is_array(json))
-		return;
-	pushJsonbValue(&state, WJB_BEGIN_ARRAY, NULL);
-	for (JsonItems item = json_items(json); json_next(&item);)
-	{
-		mark_floats(&item.value);
-		pushJsonbValue(&state, WJB_ELEM, &item.value);
-	}
-	*json = json_root(JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_ARRAY, NULL)));
-}
-
 static Value
 convert_to_any(const Conversion *inner, Datum datum)
 {
 	Value value = conversion_apply(inner, datum);
-	JsonbValue json;
 
-	if (value.isnull)
-		return value;
-	data_to_json(&inner->to, value, &json);
-	if (field_types[inner->to.base].form == FORM_FLOAT)
-		mark_floats(&json);
-	return value_from_json(FIELD_JSONB, &json);
+	return value.isnull ? value : any_pack(any_from_typed(&inner->to, value));
 }
 
 Value

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "miscadmin.h"
 
 #include "base/types/data_type.h"
@@ -47,8 +49,6 @@ respell(Oid sql_type, Text text)
 Value
 data_parse(const DataType *type, Text text)
 {
-	JsonbValue string;
-
 	if (type->is_array)
 		return parse_array(type, text);
 	switch (type->kind)
@@ -67,14 +67,12 @@ data_parse(const DataType *type, Text text)
 							   for_message(type->name != NULL ? type->name : "field"),
 							   text_for_message(text)));
 			break;
-		case DATA_ANY:
-			string = json_string(text);
-			return value_from_json(FIELD_JSONB, &string);
 		case DATA_PADDED:
 			while (text.length > 0 && text.data[text.length - 1] == ' ')
 				text.length--;
 			break;
 		case DATA_PLAIN:
+		case DATA_ANY:
 		case DATA_MONEY:
 		case DATA_CITEXT:
 		case DATA_COLLATED:
@@ -87,12 +85,12 @@ data_parse(const DataType *type, Text text)
 Text
 data_to_text(const DataType *type, Value value)
 {
-	JsonbValue json;
+	FieldType stored = type_storage(type);
 
-	if (type->kind != DATA_ANY)
-		return value_to_text(type_storage(type), value);
-	value_to_json(FIELD_JSONB, value, &json);
-	return json.type == jbvString ? json_string_text(&json) : value_text(value);
+	/* A key is spelled without this sign, so that it has one spelling. */
+	if (field_types[stored].form == FORM_FLOAT && value.real == 0 && signbit(value.real))
+		return text_of("-0");
+	return value_to_text(stored, value);
 }
 
 /* The items of nested JSON arrays, which must be as regular as SQL's */

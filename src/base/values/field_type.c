@@ -22,6 +22,7 @@ const TypeInfo field_types[LAST_COLUMN_TYPE + 1] = {
 	[FIELD_TIMESTAMPTZ] = {"timestamptz", TIMESTAMPTZOID, FAMILY_TIME, FORM_INTEGER},
 	[FIELD_UUID] = {"uuid", UUIDOID, FAMILY_UUID, FORM_BYTES},
 	[FIELD_JSONB] = {"jsonb", JSONBOID, FAMILY_JSONB, FORM_BYTES},
+	[FIELD_ANY] = {"any", InvalidOid, FAMILY_ANY, FORM_BYTES},
 	[FIELD_PACKED] = {"packed edges", InvalidOid, FAMILY_TEXT, FORM_BYTES},
 };
 
@@ -29,7 +30,7 @@ const TypeInfo field_types[LAST_COLUMN_TYPE + 1] = {
 FieldType
 field_type_of(Oid type)
 {
-	for (int i = 1; i <= LAST_FIELD_TYPE; i++)
+	for (int i = 1; i <= LAST_PLAIN_TYPE; i++)
 		if (field_types[i].oid == type)
 			return (FieldType) i;
 	return 0;

@@ -16,6 +16,7 @@
 
 #include "base/compat.h"
 #include "base/text/lex.h"
+#include "base/values/any.h"
 #include "base/values/packed.h"
 
 #define THREE_WAY(a, b) (((a) > (b)) - ((a) < (b)))
@@ -113,6 +114,8 @@ value_is_valid(FieldType type, Value value)
 			return value.length == UUID_LEN;
 		case FIELD_JSONB:
 			return text_is_valid(value_text(value)) && json_is_valid(value_text(value));
+		case FIELD_ANY:
+			return any_is_valid(value);
 		case FIELD_PACKED:
 			return packed_edges_are_valid(value_text(value));
 		case FIELD_BIGINT:
@@ -135,7 +138,7 @@ value_identical(FieldType type, Value a, Value b)
 
 /*
  * The order of a stored index, for values that are not null. It is SQL's order,
- * but for jsonb, which value_compare_across() orders as SQL does.
+ * but for jsonb and `any`, which only value_compare_across() orders by their meaning.
  */
 int
 value_compare(FieldType type, Value a, Value b)
@@ -177,6 +180,8 @@ value_compare_across(FieldType a_type, Value a, FieldType b_type, Value b)
 	ValueForm a_form = field_types[a_type].form;
 	ValueForm b_form = field_types[b_type].form;
 
+	if (a_type == FIELD_ANY)
+		return any_compare(any_unpack(a), any_unpack(b));
 	if (a_type == FIELD_JSONB)
 		return DatumGetInt32(
 			DirectFunctionCall2(jsonb_cmp, value_to_datum(a_type, a), value_to_datum(b_type, b)));

@@ -24,11 +24,15 @@ typedef enum FieldType
 	FIELD_UUID,
 	FIELD_JSONB,
 
+	/* No SQL type has its values. See any.h. */
+	FIELD_ANY,
+
 	/* No field has this, but a hidden column does. See packed.h. */
 	FIELD_PACKED,
 } FieldType;
 
-#define LAST_FIELD_TYPE FIELD_JSONB
+#define LAST_PLAIN_TYPE FIELD_JSONB
+#define LAST_FIELD_TYPE FIELD_ANY
 #define LAST_COLUMN_TYPE FIELD_PACKED
 
 /* Types of one family can be compared with each other. */
@@ -40,6 +44,7 @@ typedef enum TypeFamily
 	FAMILY_TIME,
 	FAMILY_UUID,
 	FAMILY_JSONB,
+	FAMILY_ANY,
 } TypeFamily;
 
 typedef enum ValueForm
@@ -103,6 +108,7 @@ extern double value_as_double(FieldType type, Value value);
 extern int value_compare_across(FieldType a_type, Value a, FieldType b_type, Value b);
 
 /* value_convert.c */
+extern Value value_of_bytes(Text bytes);
 extern Value value_from_datum(FieldType type, Datum datum);
 extern Datum value_to_datum(FieldType type, Value value);
 extern Value value_parse(FieldType type, Text text);

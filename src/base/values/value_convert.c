@@ -14,12 +14,12 @@
 #include "utils/uuid.h"
 
 #include "base/text/lex.h"
-#include "base/values/value.h"
+#include "base/values/any.h"
 
 #define MAX_VALUE_BYTES (256 * 1024 * 1024)
 
-static Value
-bytes_value(Text bytes)
+Value
+value_of_bytes(Text bytes)
 {
 	if (bytes.length > MAX_VALUE_BYTES)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
@@ -37,7 +37,7 @@ value_from_datum(FieldType type, Datum datum)
 	switch (type)
 	{
 		case FIELD_TEXT:
-			return bytes_value(text_from_datum(datum));
+			return value_of_bytes(text_from_datum(datum));
 		case FIELD_BOOLEAN:
 			return integer_value(DatumGetBool(datum));
 		case FIELD_SMALLINT:
@@ -57,13 +57,14 @@ value_from_datum(FieldType type, Datum datum)
 			return text_value(text_of(DatumGetCString(DirectFunctionCall1(numeric_out, datum))));
 		case FIELD_UUID:
 			return text_value((Text){DatumGetPointer(datum), UUID_LEN});
+		case FIELD_ANY:
 		case FIELD_PACKED:
 			pg_unreachable();
 		case FIELD_JSONB:
 			break;
 	}
 	printed = DatumGetCString(DirectFunctionCall1(jsonb_out, datum));
-	return bytes_value(text_from_server(printed, strlen(printed)));
+	return value_of_bytes(text_from_server(printed, strlen(printed)));
 }
 
 static Datum
@@ -101,6 +102,7 @@ value_to_datum(FieldType type, Value value)
 			return call_input(numeric_in, value_text(value));
 		case FIELD_UUID:
 			return PointerGetDatum(memcpy(palloc(UUID_LEN), value.bytes, UUID_LEN));
+		case FIELD_ANY:
 		case FIELD_PACKED:
 			pg_unreachable();
 		case FIELD_JSONB:
@@ -109,18 +111,20 @@ value_to_datum(FieldType type, Value value)
 	return call_input(jsonb_in, value_text(value));
 }
 
-/* Reads a string as a value of the type. */
+/* Reads a string as a value of the type. For `any`, it is a string. */
 Value
 value_parse(FieldType type, Text text)
 {
-	static const PGFunction inputs[LAST_FIELD_TYPE + 1] = {
+	static const PGFunction inputs[LAST_PLAIN_TYPE + 1] = {
 		[FIELD_BOOLEAN] = boolin,	  [FIELD_SMALLINT] = int2in, [FIELD_INTEGER] = int4in,
 		[FIELD_BIGINT] = int8in,	  [FIELD_REAL] = float4in,	 [FIELD_DOUBLE] = float8in,
 		[FIELD_NUMERIC] = numeric_in, [FIELD_UUID] = uuid_in,	 [FIELD_JSONB] = jsonb_in,
 	};
 
 	if (type == FIELD_TEXT)
-		return bytes_value(text);
+		return value_of_bytes(text);
+	if (type == FIELD_ANY)
+		return any_pack((Any){ANY_STRING, .text = text});
 	if (field_types[type].family == FAMILY_TIME)
 		return integer_value(isotime_parse(type, text));
 	return value_from_datum(type, call_input(inputs[type], text));
@@ -132,6 +136,8 @@ value_from_json(FieldType type, JsonbValue *json)
 {
 	if (json->type == jbvNull)
 		return NULL_VALUE;
+	if (type == FIELD_ANY)
+		return any_pack(any_from_json(json));
 	if (type == FIELD_JSONB)
 		return value_from_datum(type, JsonbPGetDatum(JsonbValueToJsonb(json)));
 	if (json->type == jbvString)
@@ -196,6 +202,9 @@ value_to_json(FieldType type, Value value, JsonbValue *json)
 			*json = json_string(text_of(
 				DatumGetCString(DirectFunctionCall1(uuid_out, value_to_datum(type, value)))));
 			break;
+		case FIELD_ANY:
+			*json = any_to_json(any_unpack(value));
+			break;
 		case FIELD_PACKED:
 			pg_unreachable();
 		case FIELD_JSONB:
@@ -204,12 +213,14 @@ value_to_json(FieldType type, Value value, JsonbValue *json)
 	}
 }
 
-/* The inverse of value_parse() */
+/* The inverse of value_parse(), but for an `any` that is no string */
 Text
 value_to_text(FieldType type, Value value)
 {
 	JsonbValue json;
 
+	if (type == FIELD_ANY)
+		return any_to_text(any_unpack(value));
 	if (field_types[type].form == FORM_BYTES && type != FIELD_UUID)
 		return value_text(value);
 	value_to_json(type, value, &json);

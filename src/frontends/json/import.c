@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "base/values/any.h"
 #include "frontends/json/import.h"
 #include "write/batch.h"
 #include "write/define.h"
@@ -212,6 +213,14 @@ read_array(Import *import, const JsonbValue *document, const char *name,
 	import->number = 0;
 }
 
+static Value
+json_null_as(FieldType type)
+{
+	if (type == FIELD_ANY)
+		return any_pack((Any){ANY_NULL});
+	return type == FIELD_JSONB ? text_value(text_of("null")) : NULL_VALUE;
+}
+
 static void
 put_item(Import *import, Batch *batch, const Item *item)
 {
@@ -231,8 +240,8 @@ put_item(Import *import, Batch *batch, const Item *item)
 		value = data_from_json(&entity->fields[field].declared, &member.value);
 
 		/* An export leaves SQL's nulls out, so a null in one is JSON's. */
-		if (value.isnull && import->has_schema && entity->fields[field].type == FIELD_JSONB)
-			value = text_value(text_of("null"));
+		if (value.isnull && import->has_schema)
+			value = json_null_as(entity->fields[field].type);
 		batch_set_field(batch, field, value);
 	}
 }

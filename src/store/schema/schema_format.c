@@ -87,7 +87,9 @@ read_type(Decoder *decoder, bool is_key)
 	type.name = read_optional_string(decoder);
 	type.collation = read_optional_string(decoder);
 	type.labels = read_strings(decoder);
-	require(decoder, (type.kind == DATA_PLAIN || type.base == data_kinds[type.kind].base) &&
+	require(decoder, (type.kind == DATA_PLAIN ? type.base <= LAST_PLAIN_TYPE
+											  : type.base == data_kinds[type.kind].base) &&
+						 (type.kind != DATA_ANY || !is_key) &&
 						 (type.kind != DATA_OTHER || type.name != NULL));
 	return type;
 }
@@ -109,7 +111,8 @@ read_fields(Decoder *decoder, Entity *entity)
 	for (Field *field = entity->fields; field < entity->fields + entity->field_count; field++)
 	{
 		field->id = (uint16) read_number(decoder, 0, entity->next_field_id - 1);
-		field->type = (FieldType) read_number(decoder, FIELD_TEXT, LAST_FIELD_TYPE);
+		field->type = (FieldType) read_number(
+			decoder, FIELD_TEXT, is_version_1(decoder) ? LAST_PLAIN_TYPE : LAST_FIELD_TYPE);
 		field->name = read_string(decoder);
 		field->is_key = !is_version_1(decoder) && read_number(decoder, 0, 1);
 		field->declared =

@@ -217,6 +217,16 @@ class FromSql(AnyTest):
             self.rows("SELECT graph_retype_field('g', 't', 'v', %s)", declaration)
             self.assert_holds(KINDS)
 
+    def test_widening_does_not_make_a_date_in_a_definition_a_string(self):
+        self.start("date")
+        self.put({"1": "2020-01-01"})
+        self.rows("""SELECT graph_define('g', 'd', 't(v is null or v > "2019-01-01")')""")
+        with self.assert_sqlstate("2BP01"):
+            self.rows("SELECT graph_retype_field('g', 't', 'v', 'any')")
+        self.rows("""SELECT graph_define('g', 'd', 't(v is not null and _key = "1")'),
+                            graph_retype_field('g', 't', 'v', 'any')""")
+        self.assertEqual(self.keys("d"), {"1"})
+
     def test_widening_does_not_respell_a_document(self):
         self.start("jsonb")
         self.put({"1": {"$duration": "PT60S"}})

@@ -14,6 +14,8 @@
 #include "write/dependents.h"
 #include "write/field_change.h"
 
+typedef bool (*TestFilter)(const Condition *test);
+
 static const Entity *
 stored_entity(Commit *commit, const char *name)
 {
@@ -47,14 +49,28 @@ add_leaves(List *leaves, GraphQuery *query)
 	return query->name != NULL ? lappend(leaves, query) : leaves;
 }
 
+static bool
+has_string(const Condition *test)
+{
+	ListCell *cell;
+
+	foreach (cell, test->operands)
+		if (((Operand *) lfirst(cell))->kind == OPERAND_STRING)
+			return true;
+	return false;
+}
+
+/* With a filter, only in the tests that pass it */
 static List *
-add_field_operands(List *operands, const Condition *condition, const char *field)
+add_field_operands(List *operands, const Condition *condition, const char *field, TestFilter filter)
 {
 	ListCell *cell;
 
 	check_stack_depth();
 	foreach (cell, condition->children)
-		operands = add_field_operands(operands, lfirst(cell), field);
+		operands = add_field_operands(operands, lfirst(cell), field, filter);
+	if (filter != NULL && !filter(condition))
+		return operands;
 	foreach (cell, condition->operands)
 	{
 		Operand *operand = lfirst(cell);
@@ -68,7 +84,7 @@ add_field_operands(List *operands, const Condition *condition, const char *field
 /* Where a query names a field of this entity and of no other */
 static List *
 find_field_operands(const Schema *schema, GraphQuery *query, const Entity *entity,
-					const char *field)
+					const char *field, TestFilter filter)
 {
 	List *operands = NIL;
 	ListCell *cell;
@@ -81,9 +97,20 @@ find_field_operands(const Schema *schema, GraphQuery *query, const Entity *entit
 		if (meaning.label != NULL && list_length(meaning.label->members) == 1)
 			meaning.entity = linitial(meaning.label->members);
 		if (leaf->condition != NULL && meaning.entity == entity)
-			operands = add_field_operands(operands, leaf->condition, field);
+			operands = add_field_operands(operands, leaf->condition, field, filter);
 	}
 	return operands;
+}
+
+/* A definition that tests the field, or NULL */
+static const Entity *
+find_user(const Schema *schema, const Entity *entity, const char *field, TestFilter filter)
+{
+	for (const Entity *user = schema->entities; user < schema->entities + schema->count; user++)
+		if (user->kind == ENTITY_DEFINITION &&
+			find_field_operands(schema, parse_body(user), entity, field, filter) != NIL)
+			return user;
+	return NULL;
 }
 
 /* Stages a copy of a definition. */
@@ -167,7 +194,8 @@ alter_rename_field(Commit *commit, const char *name, const char *field, const ch
 	for (const Entity *user = schema->entities; user < schema->entities + schema->count; user++)
 	{
 		GraphQuery *query = user->kind == ENTITY_DEFINITION ? parse_body(user) : NULL;
-		List *operands = query != NULL ? find_field_operands(schema, query, entity, field) : NIL;
+		List *operands =
+			query != NULL ? find_field_operands(schema, query, entity, field, NULL) : NIL;
 
 		foreach (cell, operands)
 			((Operand *) lfirst(cell))->text = new_name;
@@ -206,13 +234,12 @@ alter_drop_field(Commit *commit, const char *name, const char *field)
 	int position = find_field(entity, field, "drop");
 	const Field *dropped = &entity->fields[position];
 	const char *change = describe_change("drop", entity, dropped->name);
+	const Entity *user;
 
 	if (dropped->is_key)
 		report_part_of_key(change, "It tells apart the edges between two nodes.");
-	for (const Entity *user = schema->entities; user < schema->entities + schema->count; user++)
-		if (user->kind == ENTITY_DEFINITION &&
-			find_field_operands(schema, parse_body(user), entity, dropped->name) != NIL)
-			report_dependent(change, user, NULL);
+	if ((user = find_user(schema, entity, dropped->name, NULL)) != NULL)
+		report_dependent(change, user, NULL);
 	field_remove(commit, entity, position);
 	require_sound_definitions(commit->view, change);
 	warn_of_steps(schema, dropped->name, "dropped");
@@ -225,11 +252,18 @@ alter_retype_field(Commit *commit, const char *name, const char *field, DataType
 	const Entity *entity = stored_entity(commit, name);
 	int position = find_field(entity, field, "retype");
 	const Field *old = &entity->fields[position];
+	const char *change = describe_change("retype", entity, old->name);
+	const Entity *user;
 
 	if (types_are_equal(&old->declared, &type))
 		return;
+	if (type.kind == DATA_ANY && !(type_is_plain(&old->declared) && old->type == FIELD_TEXT) &&
+		(user = find_user(commit->view->schema, entity, old->name, has_string)) != NULL)
+		report_dependent(
+			change, user,
+			"It compares the field with a string, which would no longer be read as the field's type.");
 	field_retype(commit, entity, position, type, carrying);
-	require_sound_definitions(commit->view, describe_change("retype", entity, old->name));
+	require_sound_definitions(commit->view, change);
 	if (old->declared.kind != DATA_ENUM || type.kind != DATA_ENUM)
 		warn_of_steps(commit->view->schema, old->name, "retyped");
 }

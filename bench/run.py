@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from bench import (data, engines, history, loading, lubm, mapping, paths, pushdown, queries,
-                   repetition, tracking, traversals)
+from bench import (data, endurance, engines, history, live, loading, lubm, mapping, paths,
+                   pushdown, queries, repetition, tracking, traversals)
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
 from bench.workloads import WORKLOADS
@@ -13,7 +13,8 @@ from tools.installation import temporary_installation
 from tools.server import Server
 
 SECTIONS = ["traversal", "pairs", "point", "web-hop", "repetition", "pushdown", "paths",
-            "steps", "engines", "lubm", "load", "history", "tracking", "mapping", "scale"]
+            "steps", "engines", "lubm", "load", "history", "tracking", "mapping", "live",
+            "endurance", "scale"]
 
 
 def run(server: Server, chosen: list[str]) -> None:
@@ -53,6 +54,10 @@ def run(server: Server, chosen: list[str]) -> None:
     if "mapping" in chosen:
         with loading.scratch_database(server) as connection:
             mapping.measure(report, connection)
+    for name, section in ("live", live.measure), ("endurance", endurance.measure):
+        if name in chosen:
+            with loading.scratch_database(server) as connection:
+                section(server, report, connection)
     if "scale" in chosen:
         with loading.scratch_database(server) as connection:
             loading.measure_scale(report, connection)

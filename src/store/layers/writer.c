@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "common/pg_prng.h"
 #include "miscadmin.h"
 
 #include "base/yield.h"
@@ -22,7 +23,14 @@ writer_begin(Budget *budget, const Graph *graph)
 	writer->graph = graph;
 	writer->chunk = 1;
 	initStringInfo(&writer->data);
-	if (!pg_strong_random(&writer->id, sizeof(LayerId)))
+
+	/* A read may make several transient layers, whose ids need only differ from each other. */
+	if (graph->is_transient)
+		memcpy(&writer->id,
+			   (uint64[]){pg_prng_uint64(&pg_global_prng_state),
+						  pg_prng_uint64(&pg_global_prng_state)},
+			   sizeof(LayerId));
+	else if (!pg_strong_random(&writer->id, sizeof(LayerId)))
 		ereport(ERROR, errcode(ERRCODE_INTERNAL_ERROR), errmsg("could not generate a layer id"));
 	return writer;
 }

@@ -13,6 +13,9 @@
 #include "base/role.h"
 #include "tables/live/catch_up.h"
 
+/* So many new layers wait for the one compaction at the end. */
+#define LOOSE_LAYERS 3
+
 typedef struct CatchUp
 {
 	Mirror *mirror;
@@ -171,6 +174,7 @@ try_catch_up(CatchUp *run)
 	run->can_grow = true;
 	group->commit = mirror_begin_commit(mirror, run->found,
 										earlier != NULL ? earlier : mirror->prepared.origin);
+	group->commit->fixed_layers = group->commit->stored_layers + LOOSE_LAYERS;
 	if (has_work && !run_tasks(run))
 		return NULL;
 	commit_compact(group->commit, stored);

@@ -260,7 +260,7 @@ pick_rows(Reload *reload, LoadRequest *request)
 	if (reload->group->keeps_plans && count <= FEW_KEYS)
 		request->kept_plan = &reload->plans[lists];
 	if (request->kept_plan == NULL || *request->kept_plan == NULL)
-		request->select = select_some(&reload->select, keys);
+		request->select = select_some(&reload->select, keys, count <= FEW_KEYS);
 	request->parameters = select_parameters(&reload->select, keys);
 }
 

@@ -134,6 +134,7 @@ add_key(BoundSelect *select, const Clauses *clauses, int end)
 					   for_message(entity_end(clauses->entity, end)->name)),
 				errhint("Call graph_remap(), or bind it again with graph_bind()."));
 	selected->type = columns_key_type(table, columns);
+	selected->is_unique = table_is_unique_on(table, column_numbers(table, columns));
 	for (int i = 0; i < list_length(columns); i++)
 	{
 		Form_pg_attribute column = column_attribute(table, list_nth(columns, i));
@@ -159,8 +160,7 @@ add_key(BoundSelect *select, const Clauses *clauses, int end)
 			(wanted->count == 0 || types_spell_alike(type, &wanted->columns[i].type));
 	}
 	appendStringInfoString(clauses->columns, end > 0 ? ", " : "");
-	if (binding->key_count == 1 && key_has_many_spellings(wanted) &&
-		!table_is_unique_on(table, column_numbers(table, columns)))
+	if (binding->key_count == 1 && key_has_many_spellings(wanted) && !selected->is_unique)
 	{
 		append_shared_spelling(clauses, selected->expressions);
 		select->can_pick = false;
@@ -299,6 +299,34 @@ typedef struct Picking
 	StringInfo tests;
 } Picking;
 
+/* With no length, which for character would otherwise be one */
+static char *
+type_for_cast(Oid type)
+{
+	return format_type_extended(type, -1, FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY);
+}
+
+/*
+ * A test that makes a bare index scan, which starts sooner than a join. With no index it would
+ * compare each row with each key, so it is NULL unless there is sure to be one.
+ */
+static char *
+pick_by_index(const SelectedKey *key, int *parameters)
+{
+	Oid type = linitial_oid(key->sql_types);
+	StringInfo test = makeStringInfo();
+	Oid operands[2];
+
+	if (key->type.count != 1 || !key->is_unique || !OidIsValid(get_array_type(type)))
+		return NULL;
+	op_input_types(equality_of(type), &operands[0], &operands[1]);
+	if (operands[1] != type)
+		return NULL;
+	generate_operator_clause(test, linitial(key->expressions), type, equality_of(type),
+							 psprintf("ANY ($%d::%s[])", ++*parameters, type_for_cast(type)), type);
+	return psprintf("(%s AND %s IS NOT NULL)", test->data, (char *) linitial(key->expressions));
+}
+
 /* The keys are text that their type can read. */
 static void
 pick_by(Picking *picking, const SelectedKey *key)
@@ -312,15 +340,26 @@ pick_by(Picking *picking, const SelectedKey *key)
 		appendStringInfo(picking->arrays, "%spg_catalog.unnest($%d)", is_first ? "" : ", ", number);
 		appendStringInfo(picking->names, "%sk%d", is_first ? "" : ", ", number);
 		appendStringInfoString(picking->tests, is_first ? "" : " AND ");
-
-		/* With no length, which for character would otherwise be one */
-		generate_operator_clause(
-			picking->tests, list_nth(key->expressions, i), type, equality_of(type),
-			psprintf("p.k%d::%s", number,
-					 format_type_extended(type, -1,
-										  FORMAT_TYPE_TYPEMOD_GIVEN | FORMAT_TYPE_FORCE_QUALIFY)),
-			type);
+		generate_operator_clause(picking->tests, list_nth(key->expressions, i), type,
+								 equality_of(type),
+								 psprintf("p.k%d::%s", number, type_for_cast(type)), type);
 	}
+}
+
+static char *
+pick_test(const BoundSelect *select, KeyParameter which, bool are_few, int *parameters)
+{
+	Picking picking = {parameters, makeStringInfo(), makeStringInfo(), makeStringInfo()};
+	const SelectedKey *ends[2];
+	int lists = lists_of_pick(select, which, ends);
+	char *test = are_few && lists == 1 ? pick_by_index(ends[0], parameters) : NULL;
+
+	if (test != NULL)
+		return test;
+	for (int i = 0; i < lists; i++)
+		pick_by(&picking, ends[i]);
+	return psprintf("EXISTS (SELECT FROM ROWS FROM (%s) AS p (%s) WHERE %s)", picking.arrays->data,
+					picking.names->data, picking.tests->data);
 }
 
 /*
@@ -328,24 +367,19 @@ pick_by(Picking *picking, const SelectedKey *key)
  * may be. No row comes twice.
  */
 char *
-select_some(const BoundSelect *select, List *const *keys)
+select_some(const BoundSelect *select, List *const *keys, bool are_few)
 {
 	StringInfo rows = makeStringInfo();
 	StringInfo not_earlier = makeStringInfo();
-	const SelectedKey *ends[2];
 	int parameters = 0;
 
 	for (KeyParameter which = 0; which <= PAIR_SOURCES; which++)
 	{
-		Picking picking = {&parameters, makeStringInfo(), makeStringInfo(), makeStringInfo()};
 		const char *is_listed;
 
 		if (keys[which] == NIL)
 			continue;
-		for (int i = 0; i < lists_of_pick(select, which, ends); i++)
-			pick_by(&picking, ends[i]);
-		is_listed = psprintf("EXISTS (SELECT FROM ROWS FROM (%s) AS p (%s) WHERE %s)",
-							 picking.arrays->data, picking.names->data, picking.tests->data);
+		is_listed = pick_test(select, which, are_few, &parameters);
 		appendStringInfo(rows, "%s(SELECT %s FROM %s AND %s%s%s)",
 						 rows->len > 0 ? " UNION ALL " : "", select->columns, select->from,
 						 is_listed, not_earlier->data, select->order != NULL ? select->order : "");

@@ -26,6 +26,7 @@ typedef struct SelectedKey
 	KeyType type;
 	List *expressions;
 	List *sql_types;
+	bool is_unique; /* in the table that has them */
 } SelectedKey;
 
 typedef struct BoundSelect
@@ -44,7 +45,7 @@ typedef struct BoundSelect
 
 extern BoundSelect select_prepare(const Binding *binding, const Entity *entity);
 extern char *select_all(const BoundSelect *select);
-extern char *select_some(const BoundSelect *select, List *const *keys);
+extern char *select_some(const BoundSelect *select, List *const *keys, bool are_few);
 extern ParamListInfo select_parameters(const BoundSelect *select, List *const *keys);
 
 #endif

@@ -164,7 +164,7 @@ next_by_hops(PathTree *base)
 
 	while (!nodeset_next(&tree->level))
 	{
-		if (side_fringe(&tree->side).count == 0)
+		if (side_fringe(&tree->side).count == 0 || base->hops + 1 == base->hop_limit)
 			return false;
 		grow_level(tree);
 		base->cost = (double) ++base->hops;

@@ -19,7 +19,7 @@ typedef struct PathTree PathTree;
 
 struct PathTree
 {
-	/* Moves to the next target, and sets the last three fields. */
+	/* Moves to the next target, and sets `target`, `hops` and `cost`. */
 	bool (*next)(PathTree *tree);
 
 	Budget *budget;
@@ -28,6 +28,9 @@ struct PathTree
 	NodeId target;
 	size_t hops;
 	double cost;
+
+	/* If not 0, it may end once it has no target left of fewer hops. Set before the first move. */
+	size_t hop_limit;
 };
 
 /* paths.c */

@@ -49,6 +49,7 @@ typedef struct CostTree
 	NodeMap places; /* in `best`, from 1 */
 	VECTOR(Label) best;
 	VECTOR(Label) heap; /* PostgreSQL's binaryheap cannot grow */
+	size_t near_labels; /* of those in the heap, how many are under the limit on hops */
 } CostTree;
 
 static void
@@ -149,6 +150,7 @@ heap_push(CostTree *tree, Label label)
 	size_t at = tree->heap.count;
 
 	vector_push(tree->base.budget, tree->heap, label);
+	tree->near_labels += label.hops < tree->base.hop_limit;
 	for (; at > 0 && is_better(label, tree->heap.items[(at - 1) / 2]); at = (at - 1) / 2)
 		tree->heap.items[at] = tree->heap.items[(at - 1) / 2];
 	tree->heap.items[at] = label;
@@ -162,6 +164,7 @@ heap_pop(CostTree *tree)
 	Label last = heap[--tree->heap.count];
 	size_t at = 0;
 
+	tree->near_labels -= top.hops < tree->base.hop_limit;
 	for (size_t child = 1; child < tree->heap.count; at = child, child = 2 * at + 1)
 	{
 		child += child + 1 < tree->heap.count && is_better(heap[child + 1], heap[child]);
@@ -269,7 +272,7 @@ next_by_weight(PathTree *base)
 
 	foreach (cell, tree->weights->ways)
 		relax(tree, lfirst(cell), (Label){base->cost, base->target, (uint32) base->hops});
-	while (tree->heap.count > 0)
+	while (base->hop_limit > 0 ? tree->near_labels > 0 : tree->heap.count > 0)
 	{
 		Label label = heap_pop(tree);
 

@@ -100,3 +100,19 @@ pairs_count(Runtime *runtime, GraphPlan *plan)
 	pairs_close(&stream);
 	return count;
 }
+
+/* Of a plan from a type to itself: the nodes that are paired with themselves. Borrows the bound. */
+NodeSet
+pairs_loops(Runtime *runtime, GraphPlan *plan, Bound among)
+{
+	Retriever *retriever = retriever_of(runtime, plan);
+	NodeSet starts = among.is_set ? nodeset_retain(among.nodes) : retriever_sources(retriever);
+	SetBuilder loops;
+
+	builder_begin(&loops, runtime->budget, retriever->from_universe);
+	nodeset_foreach (each, starts)
+		if (nodes_are_related(retriever, each.node, each.node))
+			builder_add(&loops, each.node);
+	nodeset_release(starts);
+	return builder_finish(&loops);
+}

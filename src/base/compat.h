@@ -47,6 +47,21 @@ compat_json_lexer(const char *utf8, uint32 length)
 #define compat_array_length(expression) estimate_array_length(expression)
 #endif
 
+/* The pathkeys of an ascending expression, or NIL if the query has no use for them */
+#if PG_VERSION_NUM >= 160000
+#define compat_expression_order(root, expression, less, relids)                                    \
+	build_expression_pathkey(root, expression, less, relids, false)
+#else
+#define compat_expression_order(root, expression, less, relids)                                    \
+	build_expression_pathkey(root, expression, NULL, less, relids, false)
+#endif
+
+#if PG_VERSION_NUM >= 170000
+#define compat_local_transaction() (MyProc->vxid.lxid)
+#else
+#define compat_local_transaction() (MyProc->lxid)
+#endif
+
 /* Did this transaction make the file that a table now has? */
 #if PG_VERSION_NUM >= 160000
 #define compat_has_new_file(table)                                                                 \

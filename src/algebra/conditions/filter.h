@@ -28,6 +28,10 @@ extern Value term_value(Contents *contents, const Term *term, RowId row);
 extern int term_compare_with(const Term *constant, Value value);
 
 /* search.c */
+#define NO_INDEX PG_UINT64_MAX
+
+extern uint64 filter_count(const Filter *filter);
+extern NodeSet filter_collect(const Filter *filter, bool targets);
 extern bool filter_search(Filter *filter, bool targets, NodeSet *found);
 
 #endif

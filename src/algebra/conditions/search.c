@@ -12,8 +12,6 @@
 /* Past this share of the rows, a scan in order is quicker. */
 #define SCAN_SHARE 0.5
 
-#define NO_INDEX PG_UINT64_MAX
-
 typedef struct Search
 {
 	Contents *contents;
@@ -232,6 +230,27 @@ collect_row(RowId row, void *argument)
 											: row_target(row));
 }
 
+/* At least as many as pass, or NO_INDEX */
+uint64
+filter_count(const Filter *filter)
+{
+	return search_rows(&(Search){filter->contents}, unconstify(Predicate *, filter->predicate));
+}
+
+/* The same as filter_search(), for one that filter_count() has an index for */
+NodeSet
+filter_collect(const Filter *filter, bool targets)
+{
+	Contents *contents = filter->contents;
+	Collection collection = {contents, targets};
+
+	builder_begin(&collection.nodes, contents->view->budget,
+				  (targets ? contents->target : contents->source)->universe);
+	(void) search_rows(&(Search){contents, collect_row, &collection},
+					   unconstify(Predicate *, filter->predicate));
+	return builder_finish(&collection.nodes);
+}
+
 /*
  * Finds at least the nodes that pass, or the sources or targets of at least the
  * edges that do, so the caller still tests each. Returns false if a scan is better.
@@ -239,16 +258,8 @@ collect_row(RowId row, void *argument)
 bool
 filter_search(Filter *filter, bool targets, NodeSet *found)
 {
-	Predicate *predicate = unconstify(Predicate *, filter->predicate);
-	Contents *contents = filter->contents;
-	Collection collection = {contents, targets};
-
-	if ((double) search_rows(&(Search){contents}, predicate) >
-		(double) contents_count(contents) * SCAN_SHARE)
+	if ((double) filter_count(filter) > (double) contents_count(filter->contents) * SCAN_SHARE)
 		return false;
-	builder_begin(&collection.nodes, contents->view->budget,
-				  (targets ? contents->target : contents->source)->universe);
-	(void) search_rows(&(Search){contents, collect_row, &collection}, predicate);
-	*found = builder_finish(&collection.nodes);
+	*found = filter_collect(filter, targets);
 	return true;
 }

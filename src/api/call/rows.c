@@ -37,14 +37,13 @@ rows_open(const RowMethods *methods, FunctionCallInfo fcinfo, TupleDesc columns,
 
 /* The bounds may be NULL. A source that has a `start` can be started again. */
 void
-rows_start(RowSource *source, const KeyList *bounds)
+rows_start(RowSource *source, const Bounds *bounds)
 {
-	static const KeyList none[MAX_BOUND_COLUMNS];
 	MemoryContext outer = MemoryContextSwitchTo(source->context);
 
 	source->blank_rows = 0;
 	if (source->methods->start != NULL)
-		source->methods->start(source, bounds != NULL ? bounds : none);
+		source->methods->start(source, bounds != NULL ? bounds : &NO_BOUNDS);
 	MemoryContextSwitchTo(outer);
 }
 

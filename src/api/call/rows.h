@@ -8,11 +8,14 @@
 #ifndef GRAPHQ_ROWS_H
 #define GRAPHQ_ROWS_H
 
+#include <math.h>
+
 #include "executor/tuptable.h"
 #include "port/atomics.h"
 #include "utils/tuplestore.h"
 
 #include "api/call/call.h"
+#include "store/view/edge_cursor.h"
 
 #define MAX_BOUND_COLUMNS 2
 
@@ -23,6 +26,25 @@ typedef struct KeyList
 	int count;
 	Text *keys;
 } KeyList;
+
+/* What the statement's conditions leave of a function's rows. Only the keys must be obeyed. */
+typedef struct Bounds
+{
+	KeyList keys[MAX_BOUND_COLUMNS];
+	bool is_loop; /* the two keys are equal */
+	List *tests;  /* of Predicate, on the fields */
+	double most_hops;
+	double most_cost;
+} Bounds;
+
+#define NO_BOUNDS ((Bounds){.most_hops = INFINITY, .most_cost = INFINITY})
+
+/* Where a row's keys and fields are stored */
+typedef struct RowPlace
+{
+	NodeId nodes[MAX_BOUND_COLUMNS];
+	EdgeCursor fields;
+} RowPlace;
 
 typedef struct RowSource RowSource;
 
@@ -37,7 +59,7 @@ typedef struct RowMethods
 
 	/* These run in the source's context. `start` may be NULL, and then `open` does its work. */
 	void (*open)(RowSource *self, FunctionCallInfo fcinfo);
-	void (*start)(RowSource *self, const KeyList *bounds);
+	void (*start)(RowSource *self, const Bounds *bounds);
 	bool (*advance)(RowSource *self);
 
 	/* Gives the wanted columns of the current row, in a context that lasts for that row. */
@@ -45,6 +67,16 @@ typedef struct RowMethods
 
 	/* So many of the first columns are keys that `start` can confine. */
 	int bound_columns;
+	bool starts_once; /* it must be opened again, to start again */
+
+	/* The numbers of the columns that it knows more of, from 1. Rows come by cost. */
+	int fields_column;
+	int hops_column;
+	int cost_column;
+
+	/* Either may be NULL. One that can estimate reads no data as it opens. */
+	void (*locate)(RowSource *self, RowPlace *place);
+	Estimate (*estimate)(RowSource *self, const Bounds *bounds);
 } RowMethods;
 
 struct RowSource
@@ -58,7 +90,8 @@ struct RowSource
 	OpenQuery query;		   /* of those that have one */
 	pg_atomic_uint32 *claimed; /* in a parallel scan: the nodes below this are taken */
 
-	double parallel_edges; /* roughly the rows that it has beyond its query's pairs */
+	NodeTable *nodes[MAX_BOUND_COLUMNS]; /* of the bound columns */
+	Contents *contents;					 /* that the fields are of */
 
 	/* Rows that are known to follow, and that need no advance() since no column is wanted */
 	uint64 blank_rows;
@@ -76,7 +109,7 @@ rows_want(const RowSource *source, int column)
 
 extern RowSource *rows_open(const RowMethods *methods, FunctionCallInfo fcinfo, TupleDesc columns,
 							const bool *wanted);
-extern void rows_start(RowSource *source, const KeyList *bounds);
+extern void rows_start(RowSource *source, const Bounds *bounds);
 extern void rows_close(RowSource *source);
 extern Datum rows_return(const RowMethods *methods, FunctionCallInfo fcinfo);
 

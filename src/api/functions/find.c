@@ -4,12 +4,11 @@
  */
 #include "postgres.h"
 
-#include "algebra/retrievers/related.h"
+#include "algebra/trial/trial.h"
+#include "api/call/bounds.h"
 #include "api/functions/find.h"
-#include "store/view/edge_cursor.h"
 
 PG_FUNCTION_INFO_V1(graph_count);
-PG_FUNCTION_INFO_V1(graph_related);
 PG_FUNCTION_INFO_V1(graph_node);
 
 /* A parallel scan hands out the nodes that pairs start from in ranges this long. */
@@ -18,7 +17,6 @@ PG_FUNCTION_INFO_V1(graph_node);
 typedef struct PairRows
 {
 	RowSource base;
-	NodeTable *nodes[2];
 	PairStream stream;
 	NodeIterator ends;
 	NodeId claimed_up_to;
@@ -27,29 +25,23 @@ typedef struct PairRows
 	NodeId buffered[2];
 
 	/* For graph_edges() */
-	Contents *edges;
 	bool has_parallel_edges;
 	EdgeCursor edge; /* has no contents between pairs */
 } PairRows;
-
-static Bound
-find_bound(NodeTable *nodes, const KeyList *list)
-{
-	return (Bound){list->is_set, nodes_find_all(nodes, list->keys, list->count)};
-}
 
 void
 node_rows_open(RowSource *self, FunctionCallInfo fcinfo)
 {
 	self->query = arg_query_to_answer(fcinfo, self->methods->first_required, EXPECT_NODES);
-	((NodeRows *) self)->contents = contents_open(self->query.view, self->query.plan->source);
+	self->contents = contents_open(self->query.view, self->query.plan->source);
+	self->nodes[0] = self->contents->source;
 }
 
 void
-node_rows_start(RowSource *self, const KeyList *bounds)
+node_rows_start(RowSource *self, const Bounds *bounds)
 {
 	NodeRows *rows = (NodeRows *) self;
-	Bound bound = find_bound(rows->contents->source, &bounds[0]);
+	Bound bound = bound_of_first(self, bounds);
 
 	nodeset_replace(&rows->nodes.set, EMPTY_SET);
 	rows->nodes = nodeset_iterate(answer_nodes(self->query.answer, bound));
@@ -74,22 +66,42 @@ fill_node(RowSource *self, Datum *values, bool *nulls)
 
 	if (rows_want(self, 0))
 		values[0] = key_buffer_set(&rows->key, self->context,
-								   nodes_key(rows->contents->source, rows->nodes.node));
+								   nodes_key(self->contents->source, rows->nodes.node));
 	if (rows_want(self, 1))
-		values[1] = contents_fields(rows->contents, rows->nodes.node);
+		values[1] = contents_fields(self->contents, rows->nodes.node);
+}
+
+static void
+locate_node(RowSource *self, RowPlace *place)
+{
+	place->nodes[0] = ((NodeRows *) self)->nodes.node;
+	place->fields = first_edge_of(self->contents, place->nodes[0]);
+}
+
+Estimate
+node_rows_estimate(RowSource *self, const Bounds *bounds)
+{
+	Planner *planner = self->query.runtime->planner;
+	double rows = bounds->keys[0].is_set
+					  ? Min(plan_estimate(planner, self->query.plan).rows, bounds->keys[0].count)
+					  : trial_estimate(planner, self->query.plan).rows;
+
+	rows *= bounds_passing_share(self, bounds);
+	return (Estimate){rows, rows, rows};
 }
 
 ROW_FUNCTION(graph_find, .size = sizeof(NodeRows), .required_count = 2, .open = node_rows_open,
 			 .start = node_rows_start, .advance = node_rows_advance, .fill = fill_node,
-			 .bound_columns = 1);
+			 .bound_columns = 1, .fields_column = 2, .locate = locate_node,
+			 .estimate = node_rows_estimate);
 
 static void
 open_ends(PairRows *rows)
 {
 	const OpenQuery *query = &rows->base.query;
 
-	rows->nodes[0] = nodes_open(query->view, query->plan->source);
-	rows->nodes[1] = nodes_open(query->view, query->plan->target);
+	rows->base.nodes[0] = nodes_open(query->view, query->plan->source);
+	rows->base.nodes[1] = nodes_open(query->view, query->plan->target);
 	rows->buffered[0] = rows->buffered[1] = NO_NODE;
 }
 
@@ -112,26 +124,80 @@ open_edges(RowSource *self, FunctionCallInfo fcinfo)
 	self->query = (OpenQuery){view, runtime_create(planner),
 							  plan_make(planner, (GraphPlan){PLAN_EDGES, .entity = relation})};
 	self->query.answer = answer_open(&retriever_engine, self->query.runtime, self->query.plan);
-	rows->edges = contents_open(view, relation);
-	rows->has_parallel_edges = contents_has_parallel_edges(rows->edges);
-	self->parallel_edges = contents_estimate_parallel_edges(rows->edges);
+	self->contents = contents_open(view, relation);
+	rows->has_parallel_edges = contents_has_parallel_edges(self->contents);
 	open_ends(rows);
 }
 
+static NodeSet
+fan_of_itself(PairStream *stream, NodeId start)
+{
+	return nodeset_single(stream->retriever->budget, start);
+}
+
+/* The keys of two types can be equal too, and the filter is left to find those. */
+static PairStream
+open_stream(const OpenQuery *query, Bound sources, Bound targets, bool is_loop)
+{
+	if (!is_loop || targets.is_set || query->plan->source != query->plan->target ||
+		query->answer->engine != &retriever_engine)
+		return answer_pairs(query->answer, sources, targets);
+	return (PairStream){fan_of_itself, retriever_of(query->runtime, query->plan),
+						.starts =
+							nodeset_iterate(pairs_loops(query->runtime, query->plan, sources))};
+}
+
 static void
-start_pairs(RowSource *self, const KeyList *bounds)
+start_pairs(RowSource *self, const Bounds *bounds)
 {
 	PairRows *rows = (PairRows *) self;
-	Bound sources = find_bound(rows->nodes[0], &bounds[0]);
-	Bound targets = find_bound(rows->nodes[1], &bounds[1]);
+	Bound sources = bound_of_first(self, bounds);
+	Bound targets = bound_of_keys(self, bounds, 1);
 
 	pairs_close(&rows->stream);
 	rows->ends = nodeset_iterate(EMPTY_SET);
 	rows->claimed_up_to = 0;
 	rows->edge.contents = NULL;
-	rows->stream = answer_pairs(self->query.answer, sources, targets);
+	rows->stream = open_stream(&self->query, sources, targets, bounds->is_loop);
 	nodeset_release(sources.nodes);
 	nodeset_release(targets.nodes);
+}
+
+/* From the end that has fewer keys. Those of the other are taken to be wanted. */
+static Estimate
+estimate_bound_pairs(RowSource *self, const Bounds *bounds)
+{
+	const KeyList *keys = bounds->keys;
+	int end = !keys[0].is_set || (keys[1].is_set && keys[1].count < keys[0].count);
+	Planner *planner = self->query.runtime->planner;
+	NodeSet starts = bound_of_keys(self, bounds, end).nodes;
+	Estimate found = {(double) starts.count * keys[!end].count, starts.count, keys[!end].count};
+
+	if (!keys[!end].is_set || keys[!end].count > 1)
+		found = trial_estimate_from(
+			planner, end == 0 ? self->query.plan : plan_reverse(planner, self->query.plan), starts);
+	if (keys[!end].is_set)
+	{
+		found.targets = Min(found.targets, keys[!end].count);
+		found.rows = Min(found.rows, found.sources * found.targets);
+	}
+	return end == 0 ? found : (Estimate){found.rows, found.targets, found.sources};
+}
+
+static Estimate
+estimate_pairs(RowSource *self, const Bounds *bounds)
+{
+	Estimate estimate = bounds->keys[0].is_set || bounds->keys[1].is_set
+							? estimate_bound_pairs(self, bounds)
+							: trial_estimate(self->query.runtime->planner, self->query.plan);
+
+	if (self->contents != NULL)
+		estimate.rows *= bounds_passing_share(self, bounds) *
+						 (1 + contents_estimate_parallel_edges(self->contents) /
+								  (double) Max(contents_count(self->contents), 1));
+	if (bounds->is_loop)
+		estimate.rows = Min(estimate.rows, Min(estimate.sources, estimate.targets));
+	return estimate;
 }
 
 /* Is this node for this process to start from? All go through the same nodes, in order. */
@@ -193,7 +259,7 @@ advance_edges(RowSource *self)
 	rows->edge.contents = NULL;
 	if (!advance_pairs(self))
 		return false;
-	rows->edge = first_edge_of(rows->edges, current_pair(rows));
+	rows->edge = first_edge_of(self->contents, current_pair(rows));
 	return true;
 }
 
@@ -209,18 +275,31 @@ fill_pair(RowSource *self, Datum *values, bool *nulls)
 	{
 		if (rows_want(self, i) && rows->buffered[i] != pair[i])
 			(void) key_buffer_set(&rows->keys[i], self->context,
-								  nodes_key(rows->nodes[i], pair[i]));
+								  nodes_key(self->nodes[i], pair[i]));
 		rows->buffered[i] = pair[i];
 		values[i] = PointerGetDatum(rows->keys[i].datum);
 	}
-	if (rows->edges != NULL && rows_want(self, 2))
+	if (self->contents != NULL && rows_want(self, 2))
 		values[2] = edge_fields(&rows->edge);
 }
 
+static void
+locate_pair(RowSource *self, RowPlace *place)
+{
+	const PairRows *rows = (const PairRows *) self;
+
+	place->nodes[rows->stream.is_reversed] = rows->stream.starts.node;
+	place->nodes[!rows->stream.is_reversed] = rows->ends.node;
+	if (self->contents != NULL)
+		place->fields = rows->edge;
+}
+
 ROW_FUNCTION(graph_find_pairs, .size = sizeof(PairRows), .required_count = 2, .open = open_pairs,
-			 .start = start_pairs, .advance = advance_pairs, .fill = fill_pair, .bound_columns = 2);
+			 .start = start_pairs, .advance = advance_pairs, .fill = fill_pair, .bound_columns = 2,
+			 .locate = locate_pair, .estimate = estimate_pairs);
 ROW_FUNCTION(graph_edges, .size = sizeof(PairRows), .required_count = 2, .open = open_edges,
-			 .start = start_pairs, .advance = advance_edges, .fill = fill_pair, .bound_columns = 2);
+			 .start = start_pairs, .advance = advance_edges, .fill = fill_pair, .bound_columns = 2,
+			 .fields_column = 3, .locate = locate_pair, .estimate = estimate_pairs);
 
 Datum
 graph_count(PG_FUNCTION_ARGS)
@@ -234,27 +313,6 @@ graph_count(PG_FUNCTION_ARGS)
 	count = answer_count(arg_query_to_answer(fcinfo, 0, EXPECT_ANYTHING).answer);
 	call_end(call);
 	PG_RETURN_INT64((int64) count);
-}
-
-Datum
-graph_related(PG_FUNCTION_ARGS)
-{
-	OpenQuery query;
-	NodeId source;
-	NodeId target;
-	bool is_related;
-	Call call;
-
-	if (args_lack_any(fcinfo, 4))
-		PG_RETURN_NULL();
-	call = call_begin();
-	query = arg_query(fcinfo, 0, 4, EXPECT_PAIRS);
-	source = arg_node(fcinfo, 2, query.view, query.plan->source);
-	target = arg_node(fcinfo, 3, query.view, query.plan->target);
-	is_related = source != NO_NODE && target != NO_NODE &&
-				 nodes_are_related(retriever_of(query.runtime, query.plan), source, target);
-	call_end(call);
-	PG_RETURN_BOOL(is_related);
 }
 
 Datum

@@ -6,18 +6,17 @@
 #define GRAPHQ_FIND_H
 
 #include "api/call/rows.h"
-#include "store/view/contents.h"
 
 typedef struct NodeRows
 {
 	RowSource base;
-	Contents *contents;
 	NodeIterator nodes;
 	KeyBuffer key;
 } NodeRows;
 
 extern void node_rows_open(RowSource *self, FunctionCallInfo fcinfo);
-extern void node_rows_start(RowSource *self, const KeyList *bounds);
+extern void node_rows_start(RowSource *self, const Bounds *bounds);
+extern Estimate node_rows_estimate(RowSource *self, const Bounds *bounds);
 extern bool node_rows_advance(RowSource *self);
 
 #endif

@@ -30,7 +30,7 @@ open_typed(RowSource *self, FunctionCallInfo fcinfo)
 
 	node_rows_open(self, fcinfo);
 	rows->readers =
-		column_readers(rows->nodes.contents, get_fn_expr_argtype(fcinfo->flinfo, 0), self->columns);
+		column_readers(self->contents, get_fn_expr_argtype(fcinfo->flinfo, 0), self->columns);
 	rows->types = palloc0(self->columns->natts * sizeof(DataType));
 	rows->are_arrays = palloc0(self->columns->natts);
 	rows->casts = palloc0(self->columns->natts * sizeof(Cast *));
@@ -85,4 +85,4 @@ fill_typed(RowSource *self, Datum *values, bool *nulls)
 
 ROW_FUNCTION(graph_find_rows, .size = sizeof(TypedRows), .first_required = 1, .required_count = 2,
 			 .open = open_typed, .start = node_rows_start, .advance = node_rows_advance,
-			 .fill = fill_typed);
+			 .fill = fill_typed, .estimate = node_rows_estimate);

@@ -14,15 +14,18 @@
 
 #include "nodes/extensible.h"
 
-#include "api/call/rows.h"
+#include "api/scan/narrowing.h"
 
-/* The places in a plan's custom_private. Its custom_exprs are the call, then each bound's keys. */
+/*
+ * The places in a plan's custom_private. Its custom_exprs are the call, each narrowing's value,
+ * and last what the rows are sorted by, if only the first are wanted.
+ */
 enum
 {
-	PRIVATE_FUNCTION, /* Integer: the place in scanned_functions */
-	PRIVATE_WANTED,	  /* for each column of the scan tuple, whether it is used */
-	PRIVATE_ALIASES,  /* the names that a whole row has for the columns */
-	PRIVATE_BOUNDS,	  /* for each bound, its column */
+	PRIVATE_FUNCTION,	/* Integer: the place in scanned_functions */
+	PRIVATE_ALIASES,	/* the names that a whole row has for the columns */
+	PRIVATE_NARROWINGS, /* each packed */
+	PRIVATE_TOP,		/* how many rows are wanted and by what order, or NIL */
 };
 
 /* graphq.enable_scan */
@@ -33,12 +36,38 @@ extern const RowMethods *const scanned_functions[];
 extern int scan_identify(Oid function);
 extern FunctionCallInfo scan_call_info(FuncExpr *call);
 
-/* scan_plan.c */
+/* What the planner knows of a call. Its RelOptInfo has this in fdw_private. */
+typedef struct Candidate
+{
+	const CustomScanMethods *owner; /* tells it from what others may keep there */
+	PlannerInfo *root;
+	RelOptInfo *rel;
+	FuncExpr *call;
+	int function;
+	ScanColumns columns;
+	bool has_whole_row;
+
+	Estimate estimate;
+	List *counted; /* the clauses that the estimate has taken account of */
+	bool knows_keys;
+	Oid key_types[MAX_BOUND_COLUMNS];
+} Candidate;
+
+/* scan_paths.c */
 extern void scan_install(void);
+extern List *scan_choose_narrowings(const Candidate *candidate, List *clauses);
+extern Candidate *scan_candidate(const RelOptInfo *rel);
+
+/* scan_plan.c */
+extern const CustomPathMethods scan_path_methods;
+extern TupleDesc scan_describe_columns(const RangeTblFunction *function);
 
 /* scan_estimate.c */
-extern Estimate scan_estimate(struct PlannerInfo *root, const RowMethods *methods, FuncExpr *call,
-							  double rows);
+extern void scan_estimate(Candidate *candidate);
+extern void scan_install_statistics(void);
+
+/* scan_aggregates.c */
+extern void scan_install_aggregates(void);
 
 /* scan_exec.c */
 extern const CustomScanMethods scan_methods;

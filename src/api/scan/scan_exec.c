@@ -13,16 +13,19 @@
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/acl.h"
-#include "utils/array.h"
+#include "utils/builtins.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
 #include "utils/snapmgr.h"
 
 #include "algebra/retrievers/explain.h"
+#include "api/scan/lean.h"
 #include "api/scan/scan.h"
 #include "base/attempt.h"
 #include "base/compat.h"
+
+#define ROWS_BEFORE_LEAN 24
 
 /* What the processes of a parallel scan share */
 typedef struct SharedScan
@@ -37,7 +40,8 @@ typedef struct GraphScan
 	const RowMethods *methods;
 	FuncExpr *call;
 	List *arguments; /* of ExprState, or NULL for a constant */
-	List *bounds;	 /* of ExprState */
+	List *narrowings;
+	List *values; /* of ExprState, one for each narrowing */
 	TupleDesc columns;
 	bool *wanted;
 	TupleDesc whole_row; /* NULL unless that is used */
@@ -48,6 +52,11 @@ typedef struct GraphScan
 	RowSource *source;
 	bool is_started;
 	bool is_done;
+
+	/* It takes over once there have been enough rows to pay for making it. */
+	Lean *lean;
+	uint64 rows;
+	bool has_tried_lean;
 
 	/* The rows so far, for a cursor that may go back. NULL for any other. */
 	Tuplestorestate *passed;
@@ -99,28 +108,14 @@ compute_arguments(GraphScan *scan)
 	return differs;
 }
 
-static KeyList
-compute_bound(GraphScan *scan, ExprState *state)
+static NullableDatum
+compute_value(GraphScan *scan, int narrowing)
 {
-	KeyList bound = {true};
-	bool isnull;
-	Datum value = ExecEvalExpr(state, scan->base.ss.ps.ps_ExprContext, &isnull);
-	Datum *keys = &value;
-	bool *nulls = &isnull;
-	int count = 1;
+	NullableDatum value;
 
-	if (!isnull && type_is_array(getBaseType(exprType((Node *) state->expr))))
-	{
-		ArrayType *array = DatumGetArrayTypeP(value);
-
-		deconstruct_array(array, ARR_ELEMTYPE(array), -1, false, TYPALIGN_INT, &keys, &nulls,
-						  &count);
-	}
-	bound.keys = palloc(count * sizeof(Text));
-	for (int i = 0; i < count; i++)
-		if (!nulls[i] && text_from_datum_exactly(keys[i], &bound.keys[bound.count]))
-			bound.count++;
-	return bound;
+	value.value = ExecEvalExpr(list_nth(scan->values, narrowing), scan->base.ss.ps.ps_ExprContext,
+							   &value.isnull);
+	return value;
 }
 
 static void
@@ -131,18 +126,22 @@ close_source(GraphScan *scan)
 	scan->source = NULL;
 }
 
-static void
+/* Returns whether it is a new one. */
+static bool
 open_source(GraphScan *scan)
 {
 	MemoryContext outer =
 		MemoryContextSwitchTo(scan->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
+	bool is_new;
 
-	if (compute_arguments(scan) || scan->methods->start == NULL)
+	if (compute_arguments(scan) || scan->methods->start == NULL || scan->methods->starts_once)
 		close_source(scan);
 	MemoryContextSwitchTo(scan->base.ss.ps.state->es_query_cxt);
-	if (scan->source == NULL)
+	is_new = scan->source == NULL;
+	if (is_new)
 		scan->source = rows_open(scan->methods, scan->fcinfo, scan->columns, scan->wanted);
 	MemoryContextSwitchTo(outer);
+	return is_new;
 }
 
 /*
@@ -163,24 +162,27 @@ numbers_alike(SharedScan *shared, const View *view)
 static void
 start(GraphScan *scan)
 {
-	List *columns = list_nth(plan_of(scan)->custom_private, PRIVATE_BOUNDS);
-	KeyList bounds[MAX_BOUND_COLUMNS] = {0};
+	Bounds bounds = NO_BOUNDS;
 	MemoryContext outer;
+	bool is_new;
 
 	ResetExprContext(scan->base.ss.ps.ps_ExprContext);
-	open_source(scan);
+	is_new = open_source(scan);
 	scan->is_started = true;
 	scan->is_done =
 		scan->source == NULL ||
 		(scan->shared != NULL && !numbers_alike(scan->shared, scan->source->query.view));
+	outer = MemoryContextSwitchTo(scan->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
+	if (scan->lean != NULL && scan->source != NULL)
+		lean_start(scan->lean, scan->source, is_new);
+	for (int i = 0; !scan->is_done && i < list_length(scan->narrowings); i++)
+		(void) narrowing_apply(list_nth(scan->narrowings, i), compute_value(scan, i), scan->source,
+							   &bounds);
+	MemoryContextSwitchTo(outer);
 	if (scan->is_done)
 		return;
-	outer = MemoryContextSwitchTo(scan->base.ss.ps.ps_ExprContext->ecxt_per_tuple_memory);
-	for (int i = 0; i < list_length(columns); i++)
-		bounds[list_nth_int(columns, i)] = compute_bound(scan, list_nth(scan->bounds, i));
-	MemoryContextSwitchTo(outer);
 	scan->source->claimed = scan->shared != NULL ? &scan->shared->claimed : NULL;
-	rows_start(scan->source, bounds);
+	rows_start(scan->source, &bounds);
 }
 
 static inline bool
@@ -228,13 +230,17 @@ fetch_rechecked_row(GraphScan *scan, EPQState *recheck, Index relation, TupleTab
 		return false;
 	copy_columns(scan, slot, kept);
 
-	/* The bounds are no longer in the plan's filter. */
-	for (int i = 0; i < list_length(scan->bounds); i++)
+	/* The conditions on the keys' text are no longer in the plan's filter. */
+	for (int i = 0; i < list_length(scan->narrowings); i++)
 	{
-		KeyList bound = compute_bound(scan, list_nth(scan->bounds, i));
-		Text key = text_from_datum(slot->tts_values[list_nth_int(
-			list_nth(plan_of(scan)->custom_private, PRIVATE_BOUNDS), i)]);
+		const Narrowing *narrowing = list_nth(scan->narrowings, i);
+		KeyList bound;
+		Text key;
 
+		if (narrowing->kind != NARROW_KEYS)
+			continue;
+		bound = narrowing_text_keys(narrowing, compute_value(scan, i));
+		key = text_from_datum(slot->tts_values[narrowing->column]);
 		while (bound.count > 0 && !text_equal(bound.keys[bound.count - 1], key))
 			bound.count--;
 		if (bound.count == 0)
@@ -302,6 +308,40 @@ fetch_row(GraphScan *scan, TupleTableSlot *slot)
 }
 
 static TupleTableSlot *
+next_lean_row(PlanState *state)
+{
+	GraphScan *scan = (GraphScan *) state;
+	TupleTableSlot *row;
+
+	if (unlikely(!scan->is_started))
+		start(scan);
+	row = scan->is_done ? NULL : lean_next(scan->lean);
+	scan->is_done = row == NULL;
+	return row;
+}
+
+/* A cursor that may go back, and a row that is rechecked, need the function's own columns. */
+static void
+try_lean(GraphScan *scan)
+{
+	PlanState *state = &scan->base.ss.ps;
+	MemoryContext outer;
+
+	scan->has_tried_lean = true;
+	if (scan->passed != NULL || scan->whole_row != NULL || state->state->es_epq_active != NULL ||
+		!scan->source->wants_any)
+		return;
+	outer = MemoryContextSwitchTo(state->state->es_query_cxt);
+	scan->lean = lean_create(&scan->base, scan->methods);
+	if (scan->lean != NULL)
+	{
+		lean_start(scan->lean, scan->source, true);
+		ExecSetExecProcNode(state, next_lean_row);
+	}
+	MemoryContextSwitchTo(outer);
+}
+
+static TupleTableSlot *
 next_row(CustomScanState *node)
 {
 	GraphScan *scan = (GraphScan *) node;
@@ -314,6 +354,12 @@ next_row(CustomScanState *node)
 		MemoryContext outer;
 		bool found;
 
+		if (unlikely(scan->rows >= ROWS_BEFORE_LEAN && !scan->has_tried_lean) && scan->is_started &&
+			!scan->is_done)
+			try_lean(scan);
+		if (scan->lean != NULL)
+			return next_lean_row(state);
+		scan->rows++;
 		ExecClearTuple(slot);
 		ResetExprContext(context);
 		outer = MemoryContextSwitchTo(context->ecxt_per_tuple_memory);
@@ -344,7 +390,7 @@ next_blank_row(PlanState *state)
 static void
 prepare_columns(GraphScan *scan)
 {
-	List *wanted = list_nth(plan_of(scan)->custom_private, PRIVATE_WANTED);
+	const Plan *plan = scan->base.ss.ps.plan;
 	List *aliases = list_nth(plan_of(scan)->custom_private, PRIVATE_ALIASES);
 	TupleTableSlot *slot = scan->base.ss.ss_ScanTupleSlot;
 
@@ -357,10 +403,10 @@ prepare_columns(GraphScan *scan)
 		ExecTypeSetColNames(scan->whole_row, aliases);
 		BlessTupleDesc(scan->whole_row);
 	}
-	scan->wanted = palloc(list_length(wanted));
-	for (int i = 0; i < list_length(wanted); i++)
+	scan->wanted = columns_used(scan->columns->natts, plan->targetlist, plan->qual);
+	for (int i = 0; i < scan->columns->natts; i++)
 	{
-		scan->wanted[i] = list_nth_int(wanted, i);
+		scan->wanted[i] |= aliases != NIL;
 		slot->tts_isnull[i] = !scan->wanted[i];
 	}
 }
@@ -391,8 +437,13 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 		scan->arguments = lappend(
 			scan->arguments, constant != NULL ? NULL : ExecInitExpr(lfirst(cell), &node->ss.ps));
 	}
-	for_each_from (cell, plan->custom_exprs, 1)
-		scan->bounds = lappend(scan->bounds, ExecInitExpr(lfirst(cell), &node->ss.ps));
+	foreach (cell, (List *) list_nth(plan->custom_private, PRIVATE_NARROWINGS))
+	{
+		Node *value = list_nth(plan->custom_exprs, foreach_current_index(cell) + 1);
+
+		scan->narrowings = lappend(scan->narrowings, narrowing_unpack(lfirst(cell), value));
+		scan->values = lappend(scan->values, ExecInitExpr((Expr *) value, &node->ss.ps));
+	}
 	prepare_columns(scan);
 	if (flags & EXEC_FLAG_BACKWARD)
 	{
@@ -486,7 +537,7 @@ describe_query(void *argument)
 		foreach (cell, scan->arguments)
 			if (lfirst(cell) != NULL)
 				return;
-		open_source(scan);
+		(void) open_source(scan);
 	}
 	if (scan->source == NULL || scan->source->query.plan == NULL)
 		return;
@@ -530,20 +581,35 @@ explain_query(GraphScan *scan, ExplainState *explain)
 }
 
 static void
+explain_narrowing(const GraphScan *scan, const Narrowing *narrowing, List *context,
+				  ExplainState *explain)
+{
+	static const char *const signs[] = {"", "< ", "<= ", "", ">= ", "> "};
+	const char *subject =
+		narrowing->field != NULL
+			? psprintf("field %s", TextDatumGetCString(narrowing->field->constvalue))
+			: NameStr(TupleDescAttr(scan->columns, narrowing->column)->attname);
+
+	if (narrowing->kind == NARROW_LOOP)
+		ExplainPropertyText("Bound ends", "equal", explain);
+	else
+		ExplainPropertyText(psprintf("Bound %s", subject),
+							psprintf("%s%s", signs[narrowing->strategy],
+									 deparse_expression(narrowing->value, context, true, false)),
+							explain);
+}
+
+static void
 explain_scan(CustomScanState *node, List *ancestors, ExplainState *explain)
 {
 	GraphScan *scan = (GraphScan *) node;
-	List *columns = list_nth(plan_of(scan)->custom_private, PRIVATE_BOUNDS);
 	List *context = set_deparse_context_plan(explain->deparse_cxt, node->ss.ps.plan, ancestors);
+	ListCell *cell;
 
 	ExplainPropertyText("Function Call",
 						deparse_expression((Node *) scan->call, context, true, false), explain);
-	for (int i = 0; i < list_length(columns); i++)
-		ExplainPropertyText(
-			psprintf("Bound %s",
-					 NameStr(TupleDescAttr(scan->columns, list_nth_int(columns, i))->attname)),
-			deparse_expression(list_nth(plan_of(scan)->custom_exprs, i + 1), context, true, false),
-			explain);
+	foreach (cell, scan->narrowings)
+		explain_narrowing(scan, lfirst(cell), context, explain);
 	if (explain->verbose)
 		explain_query(scan, explain);
 }

@@ -24,20 +24,6 @@
 #define MOST_RUNNING 128
 #define MOST_LAYERS 32
 
-/* All that decides which rows are seen, but for the transactions that are running */
-typedef struct Sight
-{
-	uint64 tables_version;
-	TransactionId xmin;
-	TransactionId xmax;
-	TransactionId own;
-	SubTransactionId own_subtransaction;
-	CommandId command;
-	uint32 running;
-	uint32 running_subtransactions;
-	uint32 has_overflowed;
-} Sight;
-
 typedef struct Recent
 {
 	char ref[MOST_REF_BYTES];
@@ -57,7 +43,7 @@ typedef struct Recent
 
 static Recent recents[RECENT_REFS];
 
-static Sight
+Sight
 sight_of(Snapshot snapshot)
 {
 	TransactionId own = GetTopTransactionIdIfAny();

@@ -24,6 +24,7 @@ typedef struct View
 
 	/* Set where it is the present state of a live branch, whose last commit has the number */
 	const char *live_branch;
+	bool is_fleeting; /* the same snapshot may come to see more */
 
 	/* If set, hears of each type or relation as its rows are opened. */
 	void (*on_use)(const struct View *view, uint32 entity);

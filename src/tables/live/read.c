@@ -85,6 +85,7 @@ open_live(Budget *budget, Resolved found, Oid *rewritten)
 	view = view_open_under(budget, found.graph, found.view, mirror->prepared.schema,
 						   overlay->layers, overlay->count);
 	view->live_branch = found.ref->name;
+	view->is_fleeting = mirror->prepared.log_lags && moment.position.own != 0;
 	isolate_view(view, mirror->prepared.uses);
 	return view;
 }

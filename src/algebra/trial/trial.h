@@ -1,0 +1,17 @@
+/*
+ * trial.h
+ *		Estimates an answer's size by running its search on a sample, for a little while.
+ */
+#ifndef GRAPHQ_TRIAL_H
+#define GRAPHQ_TRIAL_H
+
+#include "algebra/plan/plan.h"
+#include "base/sets/nodeset.h"
+
+/* Of a set of nodes, or of all pairs */
+extern Estimate trial_estimate(Planner *planner, GraphPlan *plan);
+
+/* Of the pairs that start from some nodes */
+extern Estimate trial_estimate_from(Planner *planner, GraphPlan *plan, NodeSet sources);
+
+#endif

@@ -1,5 +1,6 @@
 """The manual, the catalog and the sources tell of the same functions, settings and errors."""
 
+import itertools
 import re
 import unittest
 
@@ -88,9 +89,12 @@ def raised_errors():
 
 
 def message_patterns():
-    """One for each errmsg(), but for those with so few words that they would match anything."""
+    """One for each wording of each errmsg(), but for those so short that they match anything."""
     text = re.sub(r'(?<!\\)"\s+"', "", sources())
-    for template in re.findall(r'errmsg\(\s*"((?:[^"\\]|\\.)*)"\s*[,)]', text):
+    literal = r'"((?:[^"\\]|\\.)*)"'
+    wordings = re.findall(
+        rf"errmsg(?:_plural)?\(\s*(?:\w+\s*\?\s*)?{literal}\s*(?:[,:]\s*{literal})?\s*[,)]", text)
+    for template in itertools.chain(*wordings):
         parts = re.split(r"%[lz]*[a-zA-Z]", template.replace('\\"', '"'))
         if len("".join(parts)) >= 15:
             yield ".+".join(map(re.escape, parts))

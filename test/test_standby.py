@@ -41,6 +41,16 @@ class StandbyTest(unittest.TestCase):
         self.primary.execute("SELECT graph_drop('more')")
         self.assert_follows()
 
+        self.primary.execute("""
+            CREATE TABLE lamp (id int PRIMARY KEY);
+            SELECT graph_from_tables('lamps', 'lamp'), graph_live('lamps')""")
+        self.primary.execute("INSERT INTO lamp VALUES (1), (2)")
+        self.standby.catch_up()
+        lamps = "SELECT live, graph_count('lamps', 'lamp') FROM graph_live_status('lamps')"
+        self.assertEqual(self.replica.execute(lamps).fetchall(), [(True, 2)])
+        self.primary.execute("SELECT graph_drop('lamps')")
+        self.assert_follows()
+
         with self.standby.connect(user="reader") as reader:
             reader.execute("SELECT graph_count('club', 'person')")
             self.primary.execute("SELECT graph_revoke('club', 'read', 'reader')")
@@ -48,7 +58,8 @@ class StandbyTest(unittest.TestCase):
             with self.assertRaises(psycopg.errors.InsufficientPrivilege):
                 reader.execute("SELECT graph_count('club', 'person')")
 
-        for write in ("graph_link('club', 'knows', 1, 1)", "graph_create('x')", "graph_gc('club')"):
+        for write in ("graph_link('club', 'knows', 1, 1)", "graph_create('x')", "graph_gc('club')",
+                      "graph_live('club')"):
             with self.assertRaises(psycopg.errors.ReadOnlySqlTransaction):
                 self.replica.execute(f"SELECT {write}")
 

@@ -13,3 +13,4 @@ class Demo(DatabaseTest):
         self.assertEqual((result.returncode, result.stderr), (0, ""))
         self.assertIn("4 | {Fulmar,Eider,Dunlin,Corrie,Ambry}", result.stdout)
         self.assertIn(" Dunlin\n Eider\n Fulmar\n(3 rows)", result.stdout)
+        self.assertIn(' 1   | {"name": "Morag"}\n 2   | {"name": "Iain"}\n(2 rows)', result.stdout)

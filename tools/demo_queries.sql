@@ -22,3 +22,13 @@ SELECT key FROM graph_find('islands', 'port("Ambry") >> crossing*')
 EXCEPT
 SELECT key FROM graph_find('islands@storm', 'port("Ambry") >> crossing*')
 ORDER BY key;
+
+-- A graph can also follow a table of yours. Here each pilot was trained by another.
+SET client_min_messages = warning;
+CREATE TABLE pilot (id int PRIMARY KEY, name text, teacher_id int REFERENCES pilot);
+SELECT graph_from_tables('crew', 'pilot'), graph_live('crew');
+RESET client_min_messages;
+
+-- The next read sees a write to the table. Whose teaching has come down to Tam?
+INSERT INTO pilot VALUES (1, 'Morag', NULL), (2, 'Iain', 1), (3, 'Tam', 2);
+SELECT * FROM graph_find('crew', 'pilot(3) >> pilot_teacher+') ORDER BY key;

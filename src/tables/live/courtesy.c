@@ -7,7 +7,9 @@
 #include "postgres.h"
 
 #include "catalog/pg_database.h"
+#include "executor/executor.h"
 #include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
 #include "storage/ipc.h"
 #include "storage/lock.h"
 #include "utils/guc.h"
@@ -18,9 +20,12 @@
 #include "tables/live/courtesy.h"
 
 #define LOOK_INTERVAL_MS 100
+#define ROWS_BETWEEN_LOOKS 64
 
 /* Well under deadlock_timeout, so that it is the worker that gives up */
 #define LOCK_TIMEOUT "20ms"
+
+static ExecutorStart_hook_type next_executor_start;
 
 /* Dropping, copying, moving and renaming a database lock it, and then wait for its sessions. */
 static bool
@@ -32,17 +37,17 @@ wants_database(const LockInstanceData *lock)
 		   (lock->holdMask & (LOCKBIT_ON(ShareLock) | LOCKBIT_ON(AccessExclusiveLock))) != 0;
 }
 
-/* Whoever waits for the branch, which is locked exclusively, would only have the same work to do.
- */
+/* Whoever waits for the branch, which is locked exclusively, has the same work to do. */
 static bool
 waits_for_us(const LockData *locks, const LockInstanceData *waiter)
 {
 	LOCKMASK conflicts =
 		GetLockTagsMethodTable(&waiter->locktag)->conflictTab[waiter->waitLockMode];
 
+	if (waiter->locktag.locktag_type == LOCKTAG_ADVISORY)
+		conflicts &= ~LOCKBIT_ON(ExclusiveLock);
 	for (int i = 0; i < locks->nelements; i++)
-		if (locks->locks[i].pid == MyProcPid &&
-			(locks->locks[i].holdMask & conflicts & ~LOCKBIT_ON(ExclusiveLock)) != 0 &&
+		if (locks->locks[i].pid == MyProcPid && (locks->locks[i].holdMask & conflicts) != 0 &&
 			memcmp(&locks->locks[i].locktag, &waiter->locktag, sizeof(LOCKTAG)) == 0)
 			return true;
 	return false;
@@ -78,9 +83,41 @@ courtesy_check(void)
 				errmsg("another process waits for a lock that the graphq worker holds"));
 }
 
+static TupleTableSlot *
+next_row_courteously(PlanState *node)
+{
+	static unsigned rows;
+
+	check_stack_depth();
+	if (++rows % ROWS_BETWEEN_LOOKS == 0)
+		courtesy_check();
+	return node->ExecProcNodeReal(node);
+}
+
+static bool
+make_courteous(PlanState *node, void *context)
+{
+	if (node->instrument == NULL)
+		node->ExecProcNode = next_row_courteously;
+	return planstate_tree_walker(node, make_courteous, context);
+}
+
+/* A sort or a join may read a whole table before the fold gets its first row. */
+static void
+start_executor(QueryDesc *query, int flags)
+{
+	(next_executor_start != NULL ? next_executor_start : standard_ExecutorStart)(query, flags);
+	(void) make_courteous(query->planstate, NULL);
+}
+
+/* Neither a parallel worker nor the compiler would look. */
 void
 courtesy_begin(void)
 {
+	SetConfigOption("max_parallel_workers_per_gather", "0", PGC_SUSET, PGC_S_OVERRIDE);
+	SetConfigOption("jit", "off", PGC_SUSET, PGC_S_OVERRIDE);
 	SetConfigOption("lock_timeout", LOCK_TIMEOUT, PGC_SUSET, PGC_S_OVERRIDE);
 	yield_hook = courtesy_check;
+	next_executor_start = ExecutorStart_hook;
+	ExecutorStart_hook = start_executor;
 }

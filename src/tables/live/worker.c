@@ -10,6 +10,7 @@
 #include "pgstat.h"
 #include "postmaster/bgworker.h"
 #include "postmaster/interrupt.h"
+#include "storage/ipc.h"
 #include "storage/latch.h"
 #include "tcop/tcopprot.h"
 #include "utils/guc.h"
@@ -75,8 +76,10 @@ rest_until(TimestampTz end)
 						 Min(left, ROUND_MS), PG_WAIT_EXTENSION);
 		ResetLatch(MyLatch);
 
-		/* There is no query to cancel. */
+		/* There is no query to cancel, and no work whose loss is worth a line in the log. */
 		QueryCancelPending = false;
+		if (ProcDiePending)
+			proc_exit(0);
 		CHECK_FOR_INTERRUPTS();
 		courtesy_check();
 	}
@@ -206,7 +209,9 @@ work_round(Worker *worker)
 static void
 connect_to(Oid database)
 {
-	static const char *const settings[][2] = {{"search_path", "pg_catalog, pg_temp"},
+	static const char *const settings[][2] = {{"role", "none"},
+											  {"exit_on_error", "off"},
+											  {"search_path", "pg_catalog, pg_temp"},
 											  {"default_transaction_isolation", "read committed"},
 											  {"default_transaction_read_only", "off"},
 											  {"synchronous_commit", "off"}};
@@ -214,7 +219,7 @@ connect_to(Oid database)
 	pqsignal(SIGTERM, die);
 	pqsignal(SIGHUP, SignalHandlerForConfigReload);
 	BackgroundWorkerUnblockSignals();
-	BackgroundWorkerInitializeConnectionByOid(database, InvalidOid, 0);
+	BackgroundWorkerInitializeConnectionByOid(database, InvalidOid, BGWORKER_BYPASS_ALLOWCONN);
 	for (int i = 0; i < lengthof(settings); i++)
 		SetConfigOption(settings[i][0], settings[i][1], PGC_SUSET, PGC_S_OVERRIDE);
 	courtesy_begin();

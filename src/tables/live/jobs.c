@@ -8,8 +8,10 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "access/table.h"
 #include "access/xact.h"
 #include "catalog/pg_db_role_setting.h"
+#include "common/hashfn.h"
 #include "miscadmin.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
@@ -81,11 +83,27 @@ run_job(void (*run)(Job *), Job *job, const char *activity)
 			   : OUTCOME_FAILED;
 }
 
+/* They may have changed between the start of the process and its first survey. */
+static void
+apply_database_settings(void)
+{
+	static bool is_done;
+	Relation settings;
+
+	if (is_done)
+		return;
+	settings = table_open(DbRoleSettingRelationId, AccessShareLock);
+	ApplySetting(GetActiveSnapshot(), MyDatabaseId, InvalidOid, settings, PGC_S_DATABASE);
+	table_close(settings, AccessShareLock);
+	is_done = true;
+}
+
 static uint64
 database_settings(void)
 {
-	SystemRows rows = system_rows_begin(DbRoleSettingRelationId, DbRoleSettingDatidRolidIndexId,
-										Anum_pg_db_role_setting_setdatabase, MyDatabaseId, NULL);
+	SystemRows rows =
+		system_rows_begin(DbRoleSettingRelationId, DbRoleSettingDatidRolidIndexId,
+						  Anum_pg_db_role_setting_setdatabase, MyDatabaseId, GetActiveSnapshot());
 	uint64 versions = 1;
 
 	while (system_rows_next(&rows))
@@ -113,13 +131,18 @@ survey_database(Job *job)
 	ListCell *graph;
 	ListCell *ref;
 
+	apply_database_settings();
 	job->survey->settings = database_settings();
 	if (!OidIsValid(catalog_extension_schema()))
 		return;
 	foreach (graph, graph_record_list(GetActiveSnapshot()))
 		foreach (ref, ref_record_list(lfirst(graph), GetActiveSnapshot()))
+		{
+			job->survey->moves =
+				hash_combine64(job->survey->moves, ((const RefRecord *) lfirst(ref))->serial);
 			if (((const RefRecord *) lfirst(ref))->is_live)
 				note_branch(job, lfirst(graph), lfirst(ref));
+		}
 }
 
 Outcome

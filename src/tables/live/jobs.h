@@ -20,6 +20,7 @@ typedef struct Survey
 {
 	List *branches;	 /* those of a graph together */
 	uint64 settings; /* changes with ALTER DATABASE SET */
+	uint64 moves;	 /* changes as any ref is made, moved or dropped */
 } Survey;
 
 typedef enum Outcome

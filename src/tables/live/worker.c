@@ -48,7 +48,8 @@ typedef struct Worker
 	uint64 settings;
 	bool owes_proof;
 	TimestampTz next_proof;
-	TimestampTz next_freeing;
+	uint64 moves;
+	TimestampTz freed_at;
 	TimestampTz oldest; /* when the first automatic commit was made that is yet to be freed */
 	TimestampTz busy_at;
 } Worker;
@@ -63,6 +64,12 @@ static int64
 milliseconds_since(TimestampTz moment)
 {
 	return TimestampDifferenceMilliseconds(moment, GetCurrentTimestamp());
+}
+
+static bool
+has_passed(TimestampTz moment, int64 milliseconds)
+{
+	return GetCurrentTimestamp() >= TimestampTzPlusMilliseconds(moment, milliseconds);
 }
 
 static void
@@ -112,8 +119,6 @@ fold_branches(Worker *worker, List *branches)
 			(proves && outcome == OUTCOME_PUT_OFF) || (branch->is_behind && branch->has_error);
 		if (outcome == OUTCOME_DONE || outcome == OUTCOME_PUT_OFF)
 			worker->busy_at = GetCurrentTimestamp();
-		if (outcome == OUTCOME_DONE)
-			worker->oldest = Min(worker->oldest, start);
 	}
 	if (proves)
 		worker->next_proof = after(Max(PROOF_MS, PROOF_REST_FACTOR * milliseconds_since(start)));
@@ -129,10 +134,11 @@ static void
 free_history(Worker *worker, List *branches)
 {
 	TimestampTz young_after = history_start();
+	int64 interval = Max(LEAST_FREEING_MS, Min((int64) graphq_live_history * 1000 / 4, FREEING_MS));
 	const char *graph = "";
 	ListCell *cell;
 
-	if (worker->oldest > young_after || GetCurrentTimestamp() < worker->next_freeing)
+	if (worker->oldest > young_after || !has_passed(worker->freed_at, interval))
 		return;
 	worker->oldest = DT_NOEND;
 	foreach (cell, branches)
@@ -144,8 +150,7 @@ free_history(Worker *worker, List *branches)
 			worker->oldest = young_after;
 		graph = branch->graph;
 	}
-	worker->next_freeing =
-		after(Max(LEAST_FREEING_MS, Min((int64) graphq_live_history * 1000 / 4, FREEING_MS)));
+	worker->freed_at = GetCurrentTimestamp();
 }
 
 static bool
@@ -165,7 +170,7 @@ has_backlog(void)
 static bool
 can_leave(Worker *worker)
 {
-	if (milliseconds_since(worker->busy_at) < IDLE_MS ||
+	if (!has_passed(worker->busy_at, IDLE_MS) ||
 		worker->oldest < TimestampTzPlusMilliseconds(history_start(), (int64) FREEING_MS))
 		return false;
 	worker_leave_post();
@@ -194,6 +199,10 @@ work_round(Worker *worker)
 	}
 	if (outcome != OUTCOME_PUT_OFF)
 	{
+		/* Whoever moved or dropped a ref may have left an automatic commit that none names. */
+		if (survey.moves != worker->moves)
+			worker->oldest = Min(worker->oldest, start);
+		worker->moves = survey.moves;
 		worker->settings = survey.settings;
 		fold_branches(worker, survey.branches);
 		free_history(worker, survey.branches);

@@ -78,9 +78,18 @@ run_job(void (*run)(Job *), Job *job, const char *activity)
 		return job->did_anything ? OUTCOME_DONE : OUTCOME_NOTHING_NEW;
 	return job->error->sqlerrcode == ERRCODE_LOCK_NOT_AVAILABLE ||
 				   job->error->sqlerrcode == ERRCODE_QUERY_CANCELED ||
-				   job->error->sqlerrcode == ERRCODE_T_R_DEADLOCK_DETECTED
+				   ERRCODE_TO_CATEGORY(job->error->sqlerrcode) == ERRCODE_TRANSACTION_ROLLBACK
 			   ? OUTCOME_PUT_OFF
 			   : OUTCOME_FAILED;
+}
+
+/* A graph or the extension may go at any moment, which is no news for the log. */
+static bool
+was_dropped(const ErrorData *error)
+{
+	return error->sqlerrcode == ERRCODE_UNDEFINED_OBJECT ||
+		   error->sqlerrcode == ERRCODE_UNDEFINED_TABLE ||
+		   error->sqlerrcode == ERRCODE_UNDEFINED_SCHEMA;
 }
 
 /* They may have changed between the start of the process and its first survey. */
@@ -148,8 +157,14 @@ survey_database(Job *job)
 Outcome
 job_survey(Survey *survey)
 {
+	Job job = {.survey = survey};
+	Outcome outcome;
+
 	*survey = (Survey){0};
-	return run_job(survey_database, &(Job){.survey = survey}, "looking for changes");
+	outcome = run_job(survey_database, &job, "looking for changes");
+	if (outcome == OUTCOME_FAILED && !was_dropped(job.error))
+		ereport(LOG, errmsg("could not look for live branches: %s", job.error->message));
+	return outcome;
 }
 
 static void
@@ -188,8 +203,8 @@ job_fold(const LiveBranch *branch)
 	if (outcome != OUTCOME_FAILED)
 		return outcome;
 	job.failure = job.error->message;
-	(void) run_job(record_failure, &job, "recording an error");
-	return outcome;
+	return run_job(record_failure, &job, "recording an error") == OUTCOME_PUT_OFF ? OUTCOME_PUT_OFF
+																				  : OUTCOME_FAILED;
 }
 
 static void
@@ -204,7 +219,7 @@ job_free_history(const char *graph, TimestampTz young_after, TimestampTz *oldest
 	Job job = {.ref = graph, .young_after = young_after, .oldest = oldest};
 	Outcome outcome = run_job(free_history, &job, "freeing automatic commits");
 
-	if (outcome == OUTCOME_FAILED)
+	if (outcome == OUTCOME_FAILED && !was_dropped(job.error))
 		ereport(LOG, errmsg("could not free the automatic commits of graph \"%s\": %s",
 							for_message(graph), job.error->message));
 	return outcome;

@@ -159,20 +159,25 @@ has_backlog(void)
 	Survey survey;
 	ListCell *cell;
 
-	(void) job_survey(&survey);
+	if (job_survey(&survey) == OUTCOME_PUT_OFF)
+		return true;
 	foreach (cell, survey.branches)
 		if (((LiveBranch *) lfirst(cell))->is_behind && !((LiveBranch *) lfirst(cell))->has_error)
 			return true;
 	return false;
 }
 
-/* Those who saw it at its post a moment ago will not summon another. */
 static bool
-can_leave(Worker *worker)
+is_idle(const Worker *worker)
 {
-	if (!has_passed(worker->busy_at, IDLE_MS) ||
-		worker->oldest < TimestampTzPlusMilliseconds(history_start(), (int64) FREEING_MS))
-		return false;
+	return has_passed(worker->busy_at, IDLE_MS) &&
+		   worker->oldest >= TimestampTzPlusMilliseconds(history_start(), (int64) FREEING_MS);
+}
+
+/* Those who saw it at its post a moment ago will not summon another, and may commit only now. */
+static bool
+try_to_leave(Worker *worker)
+{
 	worker_leave_post();
 	rest_until(after(SUMMON_INTERVAL_MS + ROUND_MS));
 	worker->busy_at = GetCurrentTimestamp();
@@ -188,7 +193,7 @@ work_round(Worker *worker)
 	Outcome outcome = job_survey(&survey);
 
 	if (outcome == OUTCOME_FAILED || (outcome != OUTCOME_PUT_OFF && survey.branches == NIL))
-		return false;
+		return !try_to_leave(worker);
 
 	/* A database's settings are read only as a process starts. */
 	if (survey.settings != 0 && worker->settings != 0 && survey.settings != worker->settings)
@@ -211,7 +216,7 @@ work_round(Worker *worker)
 	/* Autovacuum goes by these counts. */
 	(void) pgstat_report_stat(false);
 	rest_until(after(Max(ROUND_MS, Min(REST_FACTOR * milliseconds_since(start), LONGEST_REST_MS))));
-	return !can_leave(worker);
+	return !is_idle(worker) || !try_to_leave(worker);
 }
 
 /* A fold that a crash loses is only made again, so it need not wait for the disk or a standby. */

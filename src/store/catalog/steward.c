@@ -22,6 +22,7 @@
 #include "base/ddl.h"
 #include "base/system_rows.h"
 #include "store/catalog/catalog.h"
+#include "store/catalog/privilege.h"
 #include "store/catalog/steward.h"
 
 typedef struct Warrant
@@ -163,6 +164,14 @@ steward_require_member(int64 graph, const char *branch)
 					   for_message(branch)),
 				errdetail("Only members of role \"%s\" may, since it made the branch live.",
 						  GetUserNameFromId(steward, false)));
+}
+
+/* That lends nobody the steward's rights, so the graph's admins may too. */
+void
+steward_require_may_dismiss(const Graph *graph, const char *branch)
+{
+	if (!privilege_is_held(graph, PRIVILEGE_ADMIN))
+		steward_require_member(graph->id, branch);
 }
 
 void

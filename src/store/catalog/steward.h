@@ -22,4 +22,6 @@ extern void steward_dismiss(int64 graph, const char *branch);
 extern void steward_require_member(int64 graph, const char *branch);
 extern void steward_approve(const Binding *binding, bool is_approved);
 
+extern void steward_require_may_dismiss(const Graph *graph, const char *branch);
+
 #endif

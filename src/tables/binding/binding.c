@@ -352,7 +352,10 @@ tables_unbind_all(const Graph *graph, const char *branch)
 	ListCell *cell;
 
 	if (branch != NULL)
+	{
+		steward_require_may_dismiss(graph, branch);
 		steward_dismiss(graph->id, branch);
+	}
 	foreach (cell, branch == NULL ? ref_record_list(graph, SnapshotSelf) : NIL)
 		steward_dismiss(graph->id, ((const RefRecord *) lfirst(cell))->name);
 	foreach (cell, bindings)

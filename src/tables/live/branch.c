@@ -65,8 +65,7 @@ switch_off(const Commit *commit, const char *message)
 
 	if (!is_live(commit))
 		return view_ref(commit->graph, commit->base->number);
-	if (!privilege_is_held(commit->graph, PRIVILEGE_ADMIN))
-		steward_require_member(commit->graph->id, commit->branch->name);
+	steward_require_may_dismiss(commit->graph, commit->branch->name);
 	if (commit->branch->is_ahead)
 		fold.kind = FOLD_REBOUND;
 	error = attempt(fold_apart, &fold);

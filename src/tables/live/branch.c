@@ -174,7 +174,10 @@ live_check_write(const Commit *commit)
 					errmsg("cannot remove \"%s\" from a live branch, where it follows table %s",
 						   for_message(binding->name), table_ref_name(binding->source.oid)),
 					errhint("Call graph_unbind() first."));
+
+		/* Edges are matched by the names of their ends' types, which may just have changed. */
 		if (before != NULL && before->kind == after->kind &&
+			entities_have_same_ends(before, after) &&
 			bound_rows_differ(binding, commit->base, commit->view))
 			report_overruled(commit, binding);
 	}

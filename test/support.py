@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import psycopg
 
-from tools.server import SUPERUSER, Server
+from tools.server import SUPERUSER
 
 SEED = int(os.environ.get("SEED", "1"))
 SCALE = float(os.environ.get("SCALE", "1"))
@@ -42,7 +42,7 @@ def watched(other):
 
 def own_server(name, settings={}):
     """A server for the block, for tests that would disturb the shared one."""
-    return watched(Server(server.installation, name, {**server.settings, **settings}))
+    return watched(type(server)(server.installation, name, {**server.settings, **settings}))
 
 
 class DatabaseTest(unittest.TestCase):

@@ -3,7 +3,7 @@
 import subprocess
 import unittest
 
-from test import sample, support
+from test import folding, sample, support
 from tools.installation import CHECKOUT, Installation
 from tools.server import Server
 
@@ -157,6 +157,15 @@ class Update(unittest.TestCase):
         self.connection.execute("ALTER EXTENSION graphq UPDATE; SELECT graph_track('parts')")
         has_when = "SELECT DISTINCT tgqual IS NOT NULL FROM pg_trigger WHERE NOT tgisinternal"
         self.assertEqual(self.connection.execute(has_when).fetchall(), [(True,)])
+
+    def test_a_tracked_graph_goes_live_with_changes_in_its_log(self):
+        self.copy("shop")
+        self.connection.execute("INSERT INTO town (id) VALUES (3); ALTER EXTENSION graphq UPDATE")
+        self.assertGreater(folding.logged(self.connection), 0)
+        self.connection.execute("SELECT graph_live('g'); INSERT INTO town (id) VALUES (4)")
+        self.assertEqual(folding.value(self.connection, "graph_count('g', 'town')"), 4)
+        folding.wait_for_fold(self.connection)
+        self.assertEqual(folding.value(self.connection, "graph_count(graph_view('g'), 'town')"), 4)
 
     def test_its_dump(self):
         self.copy("template0")

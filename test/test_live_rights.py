@@ -297,8 +297,6 @@ class Losing(RightsTest):
                             f"GRANT {columns} TO {{other}}", table)
         self.assert_matters("REVOKE USAGE ON SCHEMA app FROM {other}",
                             "GRANT USAGE ON SCHEMA app TO {other}", "denied for schema app")
-        self.assert_matters("SELECT graph_revoke('g', 'write', '{other}')",
-                            "SELECT graph_grant('g', 'write', '{other}')", "write privilege")
         self.assert_reads()
 
     def test_attributes_and_membership(self):
@@ -339,8 +337,7 @@ class Losing(RightsTest):
         with self.assertRaisesRegex(psycopg.errors.DependentObjectsStillExist,
                                     "owner of function graphq_store.live_"):
             self.execute("DROP ROLE {steward}")
-        self.execute("""SELECT graph_grant('g', 'write', '{other}');
-                        REASSIGN OWNED BY {steward} TO {other};
+        self.execute("""REASSIGN OWNED BY {steward} TO {other};
                         DROP OWNED BY {steward}; DROP ROLE {steward}; """ + CHANGES)
         self.assert_reads()
         wait_for_status(self.reader, role=self.roles["other"], pending=0, last_error=None)

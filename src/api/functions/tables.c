@@ -242,8 +242,10 @@ list_status(RowSource *self, FunctionCallInfo fcinfo)
 		(bool[]){false, !OidIsValid(steward), false, live == NULL, error == NULL});
 
 	/* Whoever watches this is waiting for one. */
-	if (live != NULL)
-		summon_worker();
+	if (live != NULL && !summon_worker() && pending > 0)
+		ereport(WARNING,
+				errmsg("no worker slot is free to fold \"%s\"", for_message(arg_string(fcinfo, 0))),
+				errhint("Raise max_worker_processes, or call graph_refresh()."));
 }
 
 STORED_ROW_FUNCTION(graph_live_status, .required_count = 1, .open = list_status);

@@ -59,8 +59,8 @@ holder_name(const Graph *graph)
 	return psprintf("grants_" UINT64_FORMAT, (uint64) graph->id);
 }
 
-Oid
-privilege_holder(const Graph *graph)
+static Oid
+find_holder(const Graph *graph)
 {
 	return get_relname_relid(holder_name(graph), catalog_schema());
 }
@@ -74,7 +74,7 @@ privilege_is_held(const Graph *graph, Privilege privilege)
 	AcceptInvalidationMessages();
 	if (has_privs_of_role(GetUserId(), ROLE_PG_DATABASE_OWNER))
 		return true;
-	return pg_class_aclcheck_ext(privilege_holder(graph), GetUserId(), levels[privilege].sufficient,
+	return pg_class_aclcheck_ext(find_holder(graph), GetUserId(), levels[privilege].sufficient,
 								 &is_missing) == ACLCHECK_OK;
 }
 
@@ -112,7 +112,7 @@ privilege_require_create(void)
 static Oid
 holder_owner(const Graph *graph)
 {
-	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(privilege_holder(graph)));
+	HeapTuple tuple = SearchSysCache1(RELOID, ObjectIdGetDatum(find_holder(graph)));
 	Oid owner;
 
 	if (!HeapTupleIsValid(tuple))
@@ -148,7 +148,7 @@ create_holder(const Graph *graph)
 				   psprintf("CREATE MATERIALIZED VIEW %s USING heap AS SELECT WITH NO DATA;"
 							"ALTER MATERIALIZED VIEW %s DEPENDS ON EXTENSION graphq",
 							holder, holder));
-	tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(privilege_holder(graph)));
+	tuple = SearchSysCacheCopy1(RELOID, ObjectIdGetDatum(find_holder(graph)));
 	grants = SysCacheGetAttr(RELOID, tuple, Anum_pg_class_relacl, &is_default);
 	if (is_default)
 		return;

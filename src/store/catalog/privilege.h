@@ -16,7 +16,6 @@ typedef enum Privilege
 } Privilege;
 
 extern Privilege privilege_parse(const char *name);
-extern Oid privilege_holder(const Graph *graph);
 extern bool privilege_is_held(const Graph *graph, Privilege privilege);
 extern void privilege_require(const Graph *graph, Privilege privilege);
 extern void privilege_require_create(void);

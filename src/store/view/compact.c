@@ -87,8 +87,9 @@ compact_choose(const View *view, int lowest)
 		bytes += (double) layer->bytes;
 		largest = Max(largest, (double) layer->bytes);
 
-		/* The key index is the one part that is built in memory. */
-		if (keys * KEY_WRITING_BYTES > (double) (view->budget->limit - view->budget->used) / 2)
+		/* The key index is the one part that is built in memory, unless the layer stays there. */
+		if (keys * KEY_WRITING_BYTES + (view->graph->is_transient ? bytes : 0) >
+			(double) (view->budget->limit - view->budget->used) / 2)
 			break;
 		if (bytes >= largest * (largest < SMALL_LAYER_BYTES ? SMALL_GROWTH : LARGE_GROWTH) ||
 			removals_above >= entries * REMOVAL_SHARE)

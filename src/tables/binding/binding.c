@@ -264,7 +264,7 @@ require_steward_can_follow(const Commit *commit, Binding *binding)
 {
 	Caller caller = role_assume(steward_require(commit->graph, commit->branch->name, NIL, NULL));
 
-	bindings_require_followable(commit->graph, list_make1(binding));
+	bindings_require_followable(list_make1(binding));
 	bound_tables_require_select(binding);
 	role_leave(caller);
 }

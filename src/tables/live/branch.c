@@ -48,7 +48,7 @@ switch_on(Commit *commit, const char *message)
 
 	if (OidIsValid(steward_find(commit->graph->id, commit->branch->name)))
 		live_begin_rebinding(commit, true);
-	bindings_require_followable(commit->graph, bindings);
+	bindings_require_followable(bindings);
 	tables_track(commit, true);
 	steward_appoint(commit->graph, commit->branch->name, bindings);
 	commit->branch->is_live = true;
@@ -154,6 +154,9 @@ report_overruled(const Commit *commit, const Binding *binding)
 					   ? "the merge's changes to \"%s\" will not last, since it follows table %s"
 					   : "cannot change \"%s\" on a live branch, where it follows table %s",
 				   for_message(binding->name), table_ref_name(binding->source.oid)),
+			binding->key_count == 1 && !is_merge
+				? errdetail("An edge to a key that the table lacks would add a node, too.")
+				: 0,
 			errhint("Change the table instead, or call graph_unbind()."));
 }
 

@@ -148,6 +148,12 @@ mirror_begin_commit(const Mirror *mirror, Resolved found, const Overlay *overlay
 												  overlay != NULL ? overlay->count : 0));
 }
 
+static void
+describe_reading(void *branch_and_role)
+{
+	errcontext("reading the tables of the live branch %s", (const char *) branch_and_role);
+}
+
 /* The tasks last, and what they were made from does not. */
 static void
 make_tasks(Mirror *mirror, Resolved found, Commit *commit)
@@ -157,12 +163,18 @@ make_tasks(Mirror *mirror, Resolved found, Commit *commit)
 	List *bindings = binding_record_list(found.graph, found.ref->name, GetActiveSnapshot());
 	Caller caller =
 		fold_assume_steward(found.graph, found.ref->name, bindings, GetActiveSnapshot());
+	ErrorContextCallback context = {error_context_stack, describe_reading};
 	ListCell *cell;
 	ListCell *column;
 
 	prepared->steward = GetUserId();
 	prepared->group = (ReloadGroup){commit, bindings, .keeps_plans = true};
+	context.arg =
+		psprintf("\"%s@%s\" as role \"%s\"", for_message(found.graph->name),
+				 for_message(found.ref->name), GetUserNameFromId(prepared->steward, false));
+	error_context_stack = &context;
 	tasks_prepare(&prepared->group);
+	error_context_stack = context.previous;
 	role_leave(caller);
 	foreach (cell, bindings)
 		foreach (column, ((Binding *) lfirst(cell))->field_columns)
@@ -200,7 +212,7 @@ void
 mirror_prepare(Mirror *mirror, Resolved found, const Moment *moment)
 {
 	Preparation *prepared = &mirror->prepared;
-	List *tables = list_make1_oid(privilege_holder(found.graph));
+	List *tables = NIL;
 	Commit *commit;
 	uint64 digest;
 

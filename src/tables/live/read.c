@@ -81,7 +81,7 @@ open_live(Budget *budget, Resolved found, Oid *rewritten)
 	if (overlay == NULL)
 		return NULL;
 	if (overlay->has_pending)
-		summon_worker();
+		(void) summon_worker();
 	view = view_open_under(budget, found.graph, found.view, mirror->prepared.schema,
 						   overlay->layers, overlay->count);
 	view->live_branch = found.ref->name;

@@ -199,7 +199,7 @@ work_round(Worker *worker)
 	if (survey.settings != 0 && worker->settings != 0 && survey.settings != worker->settings)
 	{
 		worker_leave_post();
-		summon_worker();
+		(void) summon_worker();
 		return false;
 	}
 	if (outcome != OUTCOME_PUT_OFF)

@@ -24,7 +24,7 @@ fold_assume_steward(const Graph *graph, const char *branch, List *bindings, Snap
 {
 	Caller caller = role_assume(steward_require(graph, branch, bindings, snapshot));
 
-	bindings_require_followable(graph, bindings);
+	bindings_require_followable(bindings);
 	bindings_require_triggers(bindings);
 	return caller;
 }

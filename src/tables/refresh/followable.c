@@ -13,7 +13,6 @@
 #include "utils/rls.h"
 
 #include "base/compat.h"
-#include "store/catalog/privilege.h"
 #include "tables/refresh/followable.h"
 #include "tables/tracking/tracking.h"
 
@@ -61,24 +60,12 @@ check_table(const Binding *binding, Oid table)
 		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_SCHEMA, get_namespace_name(schema));
 }
 
-static void
-describe_role(void *name)
-{
-	errcontext("checking the rights of role \"%s\", which a live branch reads its tables as",
-			   (const char *) name);
-}
-
 /* A table that is gone, or has lost a column, is for the refresh to report. */
 void
-bindings_require_followable(const Graph *graph, List *bindings)
+bindings_require_followable(List *bindings)
 {
-	ErrorContextCallback context = {error_context_stack, describe_role,
-									GetUserNameFromId(GetUserId(), false)};
 	ListCell *cell;
 
-	error_context_stack = &context;
-	privilege_require(graph, PRIVILEGE_WRITE);
-	error_context_stack = context.previous;
 	foreach (cell, bindings)
 	{
 		Binding *binding = lfirst(cell);

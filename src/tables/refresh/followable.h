@@ -8,7 +8,7 @@
 #include "store/catalog/bindings.h"
 
 /* Both lock the tables. */
-extern void bindings_require_followable(const Graph *graph, List *bindings);
+extern void bindings_require_followable(List *bindings);
 extern void bindings_require_triggers(List *bindings);
 
 #endif

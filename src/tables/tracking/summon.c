@@ -44,7 +44,7 @@ worker_leave_post(void)
 	(void) LockRelease(&tag, ExclusiveLock, true);
 }
 
-static void
+static bool
 launch(void)
 {
 	BackgroundWorker worker = {
@@ -58,28 +58,31 @@ launch(void)
 		.bgw_main_arg = ObjectIdGetDatum(MyDatabaseId),
 	};
 
-	(void) RegisterDynamicBackgroundWorker(&worker, NULL);
+	return RegisterDynamicBackgroundWorker(&worker, NULL);
 }
 
-void
+bool
 summon_worker(void)
 {
 	static TimestampTz asked_at;
+	static bool had_slot;
 	TimestampTz now = GetCurrentTimestamp();
 	LOCKTAG tag = post();
 
+	if (RecoveryInProgress() || IsBinaryUpgrade)
+		return true;
 	if (now >= asked_at && !TimestampDifferenceExceeds(asked_at, now, SUMMON_INTERVAL_MS))
-		return;
+		return had_slot;
 	asked_at = now;
-	if (!RecoveryInProgress() && !IsBinaryUpgrade && LockWaiterCount(&tag) == 0)
-		launch();
+	had_slot = LockWaiterCount(&tag) > 0 || launch();
+	return had_slot;
 }
 
 static void
 at_end_of_transaction(XactEvent event, void *argument)
 {
 	if (is_wanted_at_commit && (event == XACT_EVENT_PRE_COMMIT || event == XACT_EVENT_PRE_PREPARE))
-		summon_worker();
+		(void) summon_worker();
 	is_wanted_at_commit = false;
 }
 

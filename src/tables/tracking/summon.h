@@ -8,8 +8,8 @@
 /* A backend asks at most this often, so a worker that is leaving looks once more after it. */
 #define SUMMON_INTERVAL_MS 1000
 
-/* These do nothing where no worker can be had. */
-extern void summon_worker(void);
+/* The first returns false if no slot is free for one. */
+extern bool summon_worker(void);
 extern void summon_worker_at_commit(void);
 
 /* For the worker. Returns false if another has the post. */

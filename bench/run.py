@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from bench import (data, endurance, engines, history, live, loading, lubm, mapping, paths,
-                   pushdown, queries, repetition, tracking, traversals)
+from bench import (data, endurance, engines, everyday, history, live, loading, lubm, mapping,
+                   paths, pushdown, queries, repetition, tracking, traversals)
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
 from bench.workloads import WORKLOADS
@@ -12,8 +12,8 @@ from tools import dev
 from tools.installation import temporary_installation
 from tools.server import Server
 
-SECTIONS = ["traversal", "pairs", "point", "web-hop", "repetition", "pushdown", "paths",
-            "steps", "engines", "lubm", "load", "history", "tracking", "mapping", "live",
+SECTIONS = ["traversal", "pairs", "point", "web-hop", "everyday", "repetition", "pushdown",
+            "paths", "steps", "engines", "lubm", "load", "history", "tracking", "mapping", "live",
             "endurance", "scale"]
 
 
@@ -32,6 +32,8 @@ def run(server: Server, chosen: list[str]) -> None:
         queries.measure_points(server, report, points)
     if "web-hop" in chosen:
         queries.measure_web_hop(server, report)
+    if "everyday" in chosen:
+        everyday.measure(server, report)
     if "repetition" in chosen:
         repetition.measure(server, report)
     if "pushdown" in chosen:

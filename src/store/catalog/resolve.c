@@ -356,6 +356,10 @@ ref_lock(const Graph *graph, const char *name)
 				errhint("The transaction might succeed if retried."));
 	if (seen != NULL && latest != NULL && latest->is_live)
 		latest->is_ahead = seen->serial != latest->serial || ref_records_may_repeat();
+
+	/* The snapshot still sees the keys that later folds took, and its view lacks them. */
+	if (seen != NULL && latest != NULL && latest->is_ahead)
+		latest->folded = seen->folded;
 	return latest;
 }
 

@@ -22,14 +22,16 @@ moment_of(Resolved found, Snapshot snapshot)
 {
 	uint64 layers = hash_bytes_extended((const unsigned char *) found.view->layers,
 										found.view->layer_count * (int) sizeof(LayerId), 0);
+	LogPosition position = position_of_snapshot(snapshot);
+	Footing footing = {found.ref->serial, layers, ref_records_may_repeat() ? position.own : 0};
 
-	return (Moment){{found.ref->serial, layers}, position_of_snapshot(snapshot), snapshot->curcid};
+	return (Moment){footing, position, snapshot->curcid};
 }
 
 bool
 footings_are_equal(Footing a, Footing b)
 {
-	return a.serial == b.serial && a.layers == b.layers;
+	return a.serial == b.serial && a.layers == b.layers && a.ahead_of == b.ahead_of;
 }
 
 void

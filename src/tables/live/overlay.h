@@ -13,6 +13,9 @@ typedef struct Footing
 {
 	int64 serial;
 	uint64 layers;
+
+	/* The transaction that has moved a branch past folds which its snapshot misses, or 0 */
+	int64 ahead_of;
 } Footing;
 
 /* All that decides what a read of a live branch sees */

@@ -138,13 +138,18 @@ view_record_follow(const Graph *graph, int64 number)
 	return view;
 }
 
-/* A ref that has moved or gone since a writer's snapshot may have had its view collected. */
+/*
+ * A ref that this transaction has moved may be at a fold that is newer than its snapshot.
+ * One that has moved or gone since a writer's snapshot may have had its view collected.
+ */
 static ViewRecord *
 view_of_ref(const Graph *graph, const RefRecord *ref)
 {
 	ViewRecord *view = view_record_find(graph, ref->view);
 	const RefRecord *latest;
 
+	if (view == NULL)
+		view = view_record_find(&(Graph){graph->id, graph->name, SnapshotSelf}, ref->view);
 	if (view != NULL)
 		return view;
 	latest = ref_record_find(graph, ref->name, SnapshotSelf);

@@ -146,6 +146,9 @@ graph_unbind(PG_FUNCTION_ARGS)
 	Call call = call_begin();
 	Commit *commit = arg_branch_to_bind(fcinfo, 2, false);
 
+	/* What is unbound keeps the rows that a read would have given. */
+	if (commit->branch->is_live)
+		commit = live_begin_write(arg_string(fcinfo, 0));
 	tables_unbind(commit, arg_string(fcinfo, 1));
 	live_end_rebinding(commit);
 	call_end(call);

@@ -221,6 +221,20 @@ log_has_news(int64 graph, Snapshot snapshot, const LogPosition *since)
 	return has_news;
 }
 
+/* The same, but for the changes that have been folded since the snapshot */
+bool
+log_has_unfolded(int64 graph, Snapshot snapshot, const LogPosition *since)
+{
+	LogScan scan = log_scan_begin(graph, snapshot, since);
+	bool has_any = false;
+
+	while (!has_any && log_scan_next(&scan))
+		has_any =
+			table_tuple_satisfies_snapshot(scan.rows.table, scan.rows.scan->slot, SnapshotSelf);
+	log_scan_end(&scan);
+	return has_any;
+}
+
 static LogScan
 scan_all(List *bindings, Snapshot snapshot)
 {

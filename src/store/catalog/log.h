@@ -43,6 +43,7 @@ extern void log_scan_delete(LogScan *scan);
 
 extern void log_insert(const Binding *binding, const NullableDatum *keys);
 extern bool log_has_news(int64 graph, Snapshot snapshot, const LogPosition *since);
+extern bool log_has_unfolded(int64 graph, Snapshot snapshot, const LogPosition *since);
 extern int64 *log_count(List *bindings, Snapshot snapshot);
 extern void log_forget(List *bindings);
 extern void log_check_conflicts(int64 graph, int64 binding, Snapshot snapshot);

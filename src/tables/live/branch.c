@@ -113,22 +113,20 @@ live_pin(const char *ref)
 }
 
 static bool
-has_own_changes(const Graph *graph)
+lacks_seen_changes(Resolved found)
 {
-	LogPosition seen;
-	bool has_changes;
+	bool lacks_any;
 
 	PushActiveSnapshot(GetTransactionSnapshot());
-	seen = position_of_snapshot(GetActiveSnapshot());
-	has_changes = log_has_news(graph->id, GetActiveSnapshot(), &seen);
+	lacks_any = log_has_unfolded(found.graph->id, GetActiveSnapshot(), &found.ref->folded);
 	PopActiveSnapshot();
-	return has_changes;
+	return lacks_any;
 }
 
 /*
  * A write must find the rows that a read would, so what is pending is folded first. If that
  * fails, the write may be the very thing that mends it. A branch that is ahead of the snapshot
- * lacks only this transaction's changes.
+ * mostly has all that this sees, and is then left as it is.
  */
 Commit *
 live_begin_write(const char *ref)
@@ -136,7 +134,7 @@ live_begin_write(const char *ref)
 	Resolved found = resolve_for_writing(ref);
 
 	if (found.ref == NULL || !found.ref->is_live ||
-		(found.ref->is_ahead && !has_own_changes(found.graph)))
+		(found.ref->is_ahead && !lacks_seen_changes(found)))
 		return commit_begin(found);
 	(void) attempt(fold_apart, &(Fold){ref, found.ref->is_ahead ? FOLD_REBOUND : FOLD_AUTOMATIC});
 	summon_worker_at_commit();

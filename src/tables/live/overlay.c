@@ -110,7 +110,7 @@ overlays_find_earlier(Overlays *overlays, const Moment *moment)
 		Overlay *overlay = overlays->kept[i];
 
 		if (overlay != NULL && overlay->can_grow && moment_follows(moment, &overlay->moment) &&
-			(best == NULL || overlay->advanced_at > best->advanced_at))
+			(best == NULL || moment_follows(&overlay->moment, &best->moment)))
 			best = overlay;
 	}
 	return best;

@@ -28,6 +28,24 @@ enum
 	CHANGE_TARGET,
 };
 
+/* Where this backend last logged a change */
+static struct
+{
+	int64 writer;
+	SubTransactionId subtransaction;
+} last_logged;
+
+/* A run of this transaction's changes that were rolled back, which a loop would pass each time */
+typedef struct Undone
+{
+	int64 graph;
+	int64 writer;
+	int64 after_serial;
+	int64 last_serial;
+} Undone;
+
+static Undone undone;
+
 /* It changes if the log is truncated. */
 Oid
 log_file(void)
@@ -48,12 +66,23 @@ log_insert(const Binding *binding, const NullableDatum *keys)
 	/* A restore brings rows from another cluster, whose transactions had the same ids. */
 	if (serial == 0)
 		serial = catalog_random_id() / 2;
+	last_logged.writer = (int64) U64FromFullTransactionId(GetTopFullTransactionId());
+	last_logged.subtransaction = GetCurrentSubTransactionId();
 	catalog_insert(
 		CATALOG_CHANGES,
 		&(CatalogRow){{Int64GetDatum(binding->graph), Int64GetDatum(binding->id),
-					   Int64GetDatum((int64) U64FromFullTransactionId(GetTopFullTransactionId())),
-					   Int64GetDatum(++serial), keys[0].value, keys[1].value},
+					   Int64GetDatum(last_logged.writer), Int64GetDatum(++serial), keys[0].value,
+					   keys[1].value},
 					  {[CHANGE_SOURCE] = keys[0].isnull, [CHANGE_TARGET] = keys[1].isnull}});
+}
+
+/* That of this transaction's last change, or an invalid one. None that began later has any. */
+SubTransactionId
+log_last_subtransaction(void)
+{
+	return last_logged.writer == (int64) U64FromFullTransactionId(GetTopFullTransactionIdIfAny())
+			   ? last_logged.subtransaction
+			   : InvalidSubTransactionId;
 }
 
 /* Adds to the ranges, but leaves out a transaction that has one of its own. */
@@ -76,6 +105,18 @@ add_range(LogScan *scan, int64 first, int64 last, int64 apart)
 }
 
 static void
+add_own_range(LogScan *scan)
+{
+	LogRange range = {scan->reached.own, scan->reached.own, scan->reached.own_serial};
+
+	scan->own_start = range.after_serial;
+	if (undone.graph == scan->graph && undone.writer == range.first &&
+		undone.after_serial == range.after_serial)
+		range.after_serial = undone.last_serial;
+	scan->ranges[scan->range_count++] = range;
+}
+
+static void
 find_ranges(LogScan *scan, const LogPosition *since)
 {
 	LogPosition *now = &scan->reached;
@@ -94,12 +135,12 @@ find_ranges(LogScan *scan, const LogPosition *since)
 			next = now->running[i] + 1;
 		}
 	add_range(scan, next, now->end - 1, begun);
-	if (now->own != 0)
-		add_range(scan, now->own, now->own, begun);
-	if (begun != 0)
-		scan->ranges[scan->range_count++] = (LogRange){begun, begun, since->own_serial};
 	if (begun == now->own)
 		now->own_serial = since->own_serial;
+	else if (begun != 0)
+		scan->ranges[scan->range_count++] = (LogRange){begun, begun, since->own_serial};
+	if (now->own != 0)
+		add_own_range(scan);
 }
 
 /* A position that is ahead of the snapshot says nothing of what that has yet to see. */
@@ -167,23 +208,48 @@ number_in(const CatalogScan *rows, int column)
 	return DatumGetInt64(rows->row.values[column]);
 }
 
+/* The rows come newest first, so this ends with the last serial before any that still stands. */
+static void
+pass_own_change(LogScan *scan, bool is_seen)
+{
+	int64 serial = number_in(&scan->rows, CHANGE_SERIAL);
+
+	if (is_seen)
+		scan->reached.own_serial = Max(scan->reached.own_serial, serial);
+	if (TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetRawXmin(scan->rows.tuple->t_data)))
+		scan->last_undone = serial - 1;
+	else if (scan->last_undone == 0)
+		scan->last_undone = serial;
+}
+
+static bool
+next_row(LogScan *scan)
+{
+	while (!scan->is_open || !catalog_next(&scan->rows))
+		if (!open_next(scan))
+			return false;
+	return true;
+}
+
 bool
 log_scan_next(LogScan *scan)
 {
 	CatalogScan *rows = &scan->rows;
 
-	do
+	while (next_row(scan))
 	{
-		while (!scan->is_open || !catalog_next(rows))
-			if (!open_next(scan))
-				return false;
-	} while (scan->is_by_ranges &&
-			 !table_tuple_satisfies_snapshot(rows->table, rows->scan->slot, scan->snapshot));
+		bool is_seen = !scan->is_by_ranges || table_tuple_satisfies_snapshot(
+												  rows->table, rows->scan->slot, scan->snapshot);
 
-	scan->binding = number_in(rows, CHANGE_BINDING);
-	if (scan->is_by_ranges && number_in(rows, CHANGE_WRITER) == scan->reached.own)
-		scan->reached.own_serial = Max(scan->reached.own_serial, number_in(rows, CHANGE_SERIAL));
-	return true;
+		if (scan->is_by_ranges && number_in(rows, CHANGE_WRITER) == scan->reached.own)
+			pass_own_change(scan, is_seen);
+		scan->binding = number_in(rows, CHANGE_BINDING);
+		if (is_seen)
+			return true;
+	}
+	if (scan->last_undone > scan->own_start)
+		undone = (Undone){scan->graph, scan->reached.own, scan->own_start, scan->last_undone};
+	return false;
 }
 
 /* Not needed once the scan has run out */

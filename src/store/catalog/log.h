@@ -30,6 +30,8 @@ typedef struct LogScan
 	bool is_by_ranges;
 	int range_count;
 	LogRange *ranges;
+	int64 own_start; /* the serial after which it wants this transaction's changes */
+	int64 last_undone;
 } LogScan;
 
 /* The changes that the snapshot sees beyond a position, or all that it sees for NULL */
@@ -42,6 +44,7 @@ extern text *log_scan_key(const LogScan *scan, int end);
 extern void log_scan_delete(LogScan *scan);
 
 extern void log_insert(const Binding *binding, const NullableDatum *keys);
+extern SubTransactionId log_last_subtransaction(void);
 extern bool log_has_news(int64 graph, Snapshot snapshot, const LogPosition *since);
 extern bool log_has_unfolded(int64 graph, Snapshot snapshot, const LogPosition *since);
 extern int64 *log_count(List *bindings, Snapshot snapshot);

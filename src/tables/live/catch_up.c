@@ -11,6 +11,7 @@
 #include "utils/snapmgr.h"
 
 #include "base/role.h"
+#include "store/catalog/log.h"
 #include "tables/live/catch_up.h"
 
 /* So many new layers wait for the one compaction at the end. */
@@ -146,6 +147,16 @@ run_tasks(CatchUp *run)
 	return is_done;
 }
 
+/* A rollback of a block that has only read must not cost the overlay that it made. */
+static SubTransactionId
+last_changed_in(const CatchUp *run, const Overlay *earlier)
+{
+	if (run->moment.position.own != 0 && run->mirror->prepared.is_unproved)
+		return GetCurrentSubTransactionId();
+	return Max(log_last_subtransaction(),
+			   earlier != NULL ? earlier->changed_in : InvalidSubTransactionId);
+}
+
 /* NULL if it must be tried again */
 static Overlay *
 try_catch_up(CatchUp *run)
@@ -181,6 +192,7 @@ try_catch_up(CatchUp *run)
 	overlay = overlay_create(&reached, group->commit->view, stored);
 	overlay->has_pending = has_work;
 	overlay->can_grow = run->can_grow;
+	overlay->changed_in = last_changed_in(run, earlier);
 	overlays_add(&mirror->overlays, overlay);
 	return overlay;
 }

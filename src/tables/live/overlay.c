@@ -7,7 +7,6 @@
  */
 #include "postgres.h"
 
-#include "access/xact.h"
 #include "utils/memutils.h"
 
 #include "tables/live/overlay.h"
@@ -54,8 +53,6 @@ overlay_create(const Moment *moment, const View *view, int from)
 		TopMemoryContext, offsetof(Overlay, layers) + (view->layer_count - from) * sizeof(Layer *));
 
 	overlay_advance(overlay, moment);
-	if (moment->position.own != 0)
-		overlay->made_in = GetCurrentSubTransactionId();
 	while (from < view->layer_count)
 		overlay->layers[overlay->count++] = layer_retain(view->layers[from++]);
 	return overlay;
@@ -149,7 +146,7 @@ void
 overlays_roll_back(Overlays *overlays, SubTransactionId subtransaction)
 {
 	for (int i = 0; i < KEPT_OVERLAYS; i++)
-		if (overlays->kept[i] != NULL && overlays->kept[i]->made_in >= subtransaction)
+		if (overlays->kept[i] != NULL && overlays->kept[i]->changed_in >= subtransaction)
 			drop(overlays, i);
 }
 
@@ -178,7 +175,7 @@ overlays_end_transaction(Overlays *overlays)
 
 		if (overlay == NULL)
 			continue;
-		overlay->made_in = InvalidSubTransactionId;
+		overlay->changed_in = InvalidSubTransactionId;
 		if (overlay->advanced_at < newest ||
 			count_bytes(overlay) > (uint64) graphq_memory_limit * 1024 / IDLE_SHARE)
 			drop(overlays, i);

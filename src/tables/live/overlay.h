@@ -30,10 +30,10 @@ typedef struct Overlay
 {
 	Moment moment;
 	bool has_pending;
-	bool can_grow; /* into that of a later moment, by the log */
+	bool can_grow;				 /* into that of a later moment, by the log */
+	SubTransactionId changed_in; /* the last whose changes it may hold, if not yet committed */
 
 	/* Private to overlay.c */
-	SubTransactionId made_in; /* invalid unless it may hold what is not yet committed */
 	uint64 advanced_at;
 	uint64 used_at;
 

@@ -13,6 +13,7 @@
 #include "base/role.h"
 #include "store/catalog/log.h"
 #include "tables/live/catch_up.h"
+#include "tables/live/handiwork.h"
 
 /* So many new layers wait for the one compaction at the end. */
 #define LOOSE_LAYERS 3
@@ -24,6 +25,7 @@ typedef struct CatchUp
 	Moment moment;
 	bool is_fresh; /* the mirror has just been prepared, so every table is locked */
 	bool can_grow;
+	bool has_lost_handiwork;
 	Oid rewritten;
 } CatchUp;
 
@@ -56,21 +58,6 @@ check_snapshot(CatchUp *run, const Task *task)
 	return !OidIsValid(run->rewritten);
 }
 
-/* Does the graph hold anything at its rows that no table could give back? */
-static bool
-has_handiwork(const Reload *reload)
-{
-	const Schema *schema = reload->group->commit->view->schema;
-	int ends = 0;
-
-	for (int i = 0; reload->entity->kind == ENTITY_TYPE && i < schema->count; i++)
-		if (schema->entities[i].kind == ENTITY_RELATION)
-			ends += (schema->entities[i].source == reload->entity) +
-					(schema->entities[i].target == reload->entity);
-	return ends > list_length(reload->work.adjacencies) ||
-		   reload->entity->field_count > list_length(reload->binding->field_columns);
-}
-
 static bool
 run_task(Task *task, void *argument)
 {
@@ -83,9 +70,10 @@ run_task(Task *task, void *argument)
 		return false;
 	task_run(task);
 
-	/* If the row comes back before a fold, so must what went with it. Only the commit has that. */
-	if ((reload->work.has_deleted || reload->entity->is_multi) && has_handiwork(reload))
+	/* Parallel edges have no key by which to tell that one has come back. */
+	if (reload->entity->is_multi && handiwork_is_possible(reload))
 		run->can_grow = false;
+	run->has_lost_handiwork |= reload->work.has_deleted && handiwork_is_possible(reload);
 	return true;
 }
 
@@ -183,15 +171,24 @@ try_catch_up(CatchUp *run)
 	}
 
 	run->can_grow = true;
+	run->has_lost_handiwork = earlier != NULL && earlier->has_lost_handiwork;
 	group->commit = mirror_begin_commit(mirror, run->found,
 										earlier != NULL ? earlier : mirror->prepared.origin);
 	group->commit->fixed_layers = group->commit->stored_layers + LOOSE_LAYERS;
 	if (has_work && !run_tasks(run))
 		return NULL;
+	if (earlier != NULL && earlier->has_lost_handiwork &&
+		handiwork_is_missed(group,
+							mirror_begin_commit(mirror, run->found, mirror->prepared.origin)->view))
+	{
+		earlier->can_grow = false;
+		return try_catch_up(run);
+	}
 	commit_compact(group->commit, stored);
 	overlay = overlay_create(&reached, group->commit->view, stored);
 	overlay->has_pending = has_work;
 	overlay->can_grow = run->can_grow;
+	overlay->has_lost_handiwork = run->has_lost_handiwork;
 	overlay->changed_in = last_changed_in(run, earlier);
 	overlays_add(&mirror->overlays, overlay);
 	return overlay;

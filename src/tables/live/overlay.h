@@ -30,7 +30,8 @@ typedef struct Overlay
 {
 	Moment moment;
 	bool has_pending;
-	bool can_grow;				 /* into that of a later moment, by the log */
+	bool can_grow;			 /* into that of a later moment, by the log */
+	bool has_lost_handiwork; /* it may have deleted a row at which something was written by hand */
 	SubTransactionId changed_in; /* the last whose changes it may hold, if not yet committed */
 
 	/* Private to overlay.c */

@@ -359,11 +359,12 @@ ref_lock(const Graph *graph, const char *name)
 				errmsg("could not serialize access: \"%s@%s\" was moved by another transaction",
 					   for_message(graph->name), for_message(name)),
 				errhint("The transaction might succeed if retried."));
-	if (seen != NULL && latest != NULL && latest->is_live)
-		latest->is_ahead = seen->serial != latest->serial || ref_records_may_repeat();
+	if (seen == NULL || latest == NULL)
+		return latest;
+	latest->is_ahead = seen->serial != latest->serial || ref_records_may_repeat();
 
 	/* The snapshot still sees the keys that later folds took, and its view lacks them. */
-	if (seen != NULL && latest != NULL && latest->is_ahead)
+	if (latest->is_ahead)
 		latest->folded = seen->folded;
 	return latest;
 }

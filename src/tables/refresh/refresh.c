@@ -165,7 +165,7 @@ tables_refresh(Commit *commit, const char *message)
 		return commit_finish(commit, message);
 
 	group.bindings = tables_require_bindings(commit);
-	(void) refresh_load(&group, commit->branch, true);
+	(void) refresh_load(&group, commit->branch, !commit->branch->is_ahead);
 	ref = commit_finish(commit, message);
 	(void) refresh_record(&group, ref_parse(ref).number);
 	remember_if_proved(commit, group.reloads, ref_parse(ref).number);

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import psycopg
 
-from tools.server import SUPERUSER
+from tools.server import SUPERUSER, Standby
 
 SEED = int(os.environ.get("SEED", "1"))
 SCALE = float(os.environ.get("SCALE", "1"))
@@ -43,6 +43,11 @@ def watched(other):
 def own_server(name, settings={}):
     """A server for the block, for tests that would disturb the shared one."""
     return watched(type(server)(server.installation, name, {**server.settings, **settings}))
+
+
+def standby_of(primary):
+    """A replica for the block, which loads the sanitizers if the primary does."""
+    return watched(type("Standby", (Standby, type(primary)), {})(primary))
 
 
 class DatabaseTest(unittest.TestCase):

@@ -125,6 +125,7 @@ OTHER_CALLS = [
     "graph_key_list('a', ARRAY[1])",
 ]
 
-# Those, and the two that only PostgreSQL calls. The type's own, graph_query_*, are left out.
+# Those, and the three that only PostgreSQL calls. The type's own, graph_query_*, are left out.
 WITHOUT_A_GRAPH = {call.split("(")[0] for call in OTHER_CALLS} | {"graph_rows_support",
+                                                                  "graph_related_support",
                                                                   "graph_note_change"}

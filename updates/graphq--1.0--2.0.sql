@@ -79,6 +79,12 @@ CREATE FUNCTION graph_key_list(type text, keys anyarray) RETURNS graph_query
 COMMENT ON FUNCTION graph_key_list(text, anyarray)
 	IS 'the query for the nodes of a type that have these keys, of any SQL type';
 
+CREATE FUNCTION graph_related_support(request internal)
+	RETURNS internal
+	AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION graph_related_support(internal)
+	IS 'planner support for graph_related';
+
 CREATE FUNCTION graph_create_multi_relation(ref text, name text, source_type text,
 		target_type text, fields text DEFAULT '', key text[] DEFAULT '{}',
 		message text DEFAULT NULL)
@@ -90,14 +96,16 @@ COMMENT ON FUNCTION graph_create_multi_relation(text, text, text, text, text, te
 CREATE FUNCTION graph_related(ref text, query graph_query, source "any", target text,
 		vars jsonb DEFAULT '{}')
 	RETURNS boolean
-	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100
+	SUPPORT graph_related_support;
 COMMENT ON FUNCTION graph_related(text, graph_query, "any", text, jsonb)
 	IS 'whether a pair is among those that a query denotes';
 
 CREATE FUNCTION graph_related(ref text, query graph_query, source text, target "any",
 		vars jsonb DEFAULT '{}')
 	RETURNS boolean
-	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100
+	SUPPORT graph_related_support;
 COMMENT ON FUNCTION graph_related(text, graph_query, text, "any", jsonb)
 	IS 'whether a pair is among those that a query denotes';
 
@@ -207,3 +215,6 @@ CREATE FUNCTION graph_live_status(branch text)
 	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE ROWS 1;
 COMMENT ON FUNCTION graph_live_status(text)
 	IS 'whether a branch is live, and how far its folding is behind';
+
+ALTER FUNCTION graph_related(text, graph_query, text, text, jsonb) SUPPORT graph_related_support;
+ALTER FUNCTION graph_related(text, graph_query, "any", "any", jsonb) SUPPORT graph_related_support;

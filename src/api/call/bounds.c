@@ -42,7 +42,13 @@ bound_of_first(const RowSource *source, const Bounds *bounds)
 	if (bounds->tests == NIL || bounds->keys[0].is_set || bounds->keys[1].is_set)
 		return bound_of_keys(source, bounds, 0);
 	rows = plan_estimate(source->query.runtime->planner, source->query.plan).rows;
-	count = rows > FEW_CANDIDATES ? (double) filter_count(&filter) : INFINITY;
+
+	/* Where the query leaves most rows, even a wide equality costs little more than they do. */
+	if (rows * CANDIDATE_COST > (double) contents_count(source->contents) &&
+		filter.predicate->kind == CONDITION_IN)
+		count = 0;
+	else
+		count = rows > FEW_CANDIDATES ? (double) filter_count(&filter) : INFINITY;
 	return count * CANDIDATE_COST < rows ? (Bound){true, filter_collect(&filter, false)} : UNBOUND;
 }
 

@@ -43,7 +43,7 @@ typedef struct Bounds
 typedef struct RowPlace
 {
 	NodeId nodes[MAX_BOUND_COLUMNS];
-	EdgeCursor fields;
+	const EdgeCursor *edge; /* that has the fields. NULL where the first node does. */
 } RowPlace;
 
 typedef struct RowSource RowSource;

@@ -75,7 +75,7 @@ static void
 locate_node(RowSource *self, RowPlace *place)
 {
 	place->nodes[0] = ((NodeRows *) self)->nodes.node;
-	place->fields = first_edge_of(self->contents, place->nodes[0]);
+	place->edge = NULL;
 }
 
 Estimate
@@ -290,8 +290,7 @@ locate_pair(RowSource *self, RowPlace *place)
 
 	place->nodes[rows->stream.is_reversed] = rows->stream.starts.node;
 	place->nodes[!rows->stream.is_reversed] = rows->ends.node;
-	if (self->contents != NULL)
-		place->fields = rows->edge;
+	place->edge = &rows->edge;
 }
 
 ROW_FUNCTION(graph_find_pairs, .size = sizeof(PairRows), .required_count = 2, .open = open_pairs,

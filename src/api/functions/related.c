@@ -9,7 +9,10 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "nodes/supportnodes.h"
+#include "optimizer/optimizer.h"
 #include "storage/proc.h"
 #include "storage/sinval.h"
 #include "utils/inval.h"
@@ -20,9 +23,11 @@
 #include "algebra/trial/trial.h"
 #include "api/call/call.h"
 #include "base/compat.h"
+#include "base/types/key.h"
 #include "store/view/recent.h"
 
 PG_FUNCTION_INFO_V1(graph_related);
+PG_FUNCTION_INFO_V1(graph_related_support);
 
 enum
 {
@@ -40,6 +45,9 @@ enum
 
 /* A search between two nodes costs at least as much as listing this many of a fan. */
 #define SEARCH_COST 64
+
+/* What a look in a fan costs the planner, in cpu_operator_costs */
+#define LOOK_COST 2
 
 typedef struct End
 {
@@ -68,6 +76,7 @@ typedef struct KeptQuery
 
 	OpenQuery query;
 	Retriever *retriever;
+	NodeTable *nodes[2];
 	End ends[2];
 } KeptQuery;
 
@@ -136,6 +145,8 @@ open_query(FunctionCallInfo fcinfo, Circumstances circumstances)
 	}
 	query->query = arg_query(copy, ARG_REF, ARG_VARS, EXPECT_PAIRS);
 	query->retriever = retriever_of(query->query.runtime, query->query.plan);
+	query->nodes[0] = nodes_open(query->query.view, query->query.plan->source);
+	query->nodes[1] = nodes_open(query->query.view, query->query.plan->target);
 	query->ends[0].node = query->ends[1].node = NO_NODE;
 	call_leave(call);
 	return query;
@@ -197,12 +208,49 @@ are_related(KeptQuery *query, NodeId source, NodeId target)
 	return nodes_are_related(query->retriever, source, target);
 }
 
+/* The SQL types of a call's two ends, which are slow to look up */
+static const Oid *
+end_types(FmgrInfo *function)
+{
+	if (function->fn_extra == NULL)
+	{
+		Oid *types = MemoryContextAlloc(function->fn_mcxt, 2 * sizeof(Oid));
+
+		types[0] = get_fn_expr_argtype(function, ARG_SOURCE);
+		types[1] = get_fn_expr_argtype(function, ARG_TARGET);
+		function->fn_extra = types;
+	}
+	return function->fn_extra;
+}
+
+/* An integer is mostly spelled as its key is, and the end that came last is the likeliest. */
+static NodeId
+find_end(KeptQuery *query, FunctionCallInfo fcinfo, int which)
+{
+	KeyReader reader = {end_types(fcinfo->flinfo)[which]};
+	NodeTable *nodes = query->nodes[which];
+	const End *end = &query->ends[which];
+	NodeId node = NO_NODE;
+
+	if ((reader.type == INT4OID || reader.type == INT8OID) && nodes->key.count <= 1)
+	{
+		Text key = key_for_server(&reader, PG_GETARG_DATUM(ARG_SOURCE + which));
+
+		node = end->repeats > 1 && text_equal(key, nodes_key(nodes, end->node))
+				   ? end->node
+				   : nodes_find(nodes, key);
+	}
+	if (node != NO_NODE)
+		return node;
+	return arg_node(fcinfo, ARG_SOURCE + which, query->query.view,
+					which == 0 ? query->query.plan->source : query->query.plan->target);
+}
+
 static bool
 answer(KeptQuery *query, FunctionCallInfo fcinfo)
 {
-	const OpenQuery *open = &query->query;
-	NodeId source = arg_node(fcinfo, ARG_SOURCE, open->view, open->plan->source);
-	NodeId target = arg_node(fcinfo, ARG_TARGET, open->view, open->plan->target);
+	NodeId source = find_end(query, fcinfo, 0);
+	NodeId target = find_end(query, fcinfo, 1);
 	MemoryContext outer = MemoryContextSwitchTo(query->context);
 	bool is_related = source != NO_NODE && target != NO_NODE && are_related(query, source, target);
 
@@ -242,4 +290,24 @@ graph_related(PG_FUNCTION_ARGS)
 		keep(query, place);
 	call_end(call);
 	PG_RETURN_BOOL(is_related);
+}
+
+/* With one end the same for every row, it is too cheap to be worth a parallel plan. */
+Datum
+graph_related_support(PG_FUNCTION_ARGS)
+{
+	SupportRequestCost *request = (SupportRequestCost *) PG_GETARG_POINTER(0);
+	int varying = 0;
+	ListCell *cell;
+
+	if (!IsA(request, SupportRequestCost) || request->node == NULL || !IsA(request->node, FuncExpr))
+		PG_RETURN_POINTER(NULL);
+	foreach (cell, ((FuncExpr *) request->node)->args)
+		if (contain_var_clause(lfirst(cell)))
+			varying |= 1 << foreach_current_index(cell);
+	if (varying != 1 << ARG_SOURCE && varying != 1 << ARG_TARGET)
+		PG_RETURN_POINTER(NULL);
+	request->startup = SEARCH_COST * REPEATS_BEFORE_ESTIMATE * cpu_operator_cost;
+	request->per_tuple = LOOK_COST * cpu_operator_cost;
+	PG_RETURN_POINTER(request);
 }

@@ -110,11 +110,14 @@ read_by_jsonb(const Direct *direct, const Field *field, Value value)
 void
 direct_read_field(Direct *direct, RowSource *source, const RowPlace *place)
 {
-	Value value = direct->field >= 0 ? edge_value(&place->fields, direct->field) : NULL_VALUE;
+	Value value = direct->field < 0 ? NULL_VALUE
+				  : place->edge != NULL
+					  ? edge_value(place->edge, direct->field)
+					  : contents_value(source->contents, place->nodes[0], direct->field);
 	char digits[MAXINT8LEN + 1];
 	const Field *field;
 
-	direct->value = (NullableDatum){0, value.isnull};
+	direct->value.isnull = value.isnull;
 	if (value.isnull)
 		return;
 	field = &source->contents->entity->fields[direct->field];

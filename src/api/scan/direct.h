@@ -28,18 +28,17 @@ extern bool direct_recognize(ScanColumns scan, const Node *expression, Direct *d
 
 extern void direct_attach(Direct *direct, const RowSource *source);
 
-/* Runs in the context of the row. */
 extern void direct_read_field(Direct *direct, RowSource *source, const RowPlace *place);
 extern void direct_read_key(Direct *direct, RowSource *source, NodeId node);
 
-static inline NullableDatum
+/* Sets its value. Runs in the context of the row. */
+static inline void
 direct_read(Direct *direct, RowSource *source, const RowPlace *place)
 {
 	if (direct->column < 0)
 		direct_read_field(direct, source, place);
 	else if (direct->node != place->nodes[direct->column])
 		direct_read_key(direct, source, place->nodes[direct->column]);
-	return direct->value;
 }
 
 #endif

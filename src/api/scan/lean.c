@@ -186,10 +186,11 @@ read_directs(Lean *lean, const RowPlace *place, int from, int to)
 {
 	for (int i = from; i < to; i++)
 	{
-		NullableDatum value = direct_read(&lean->directs[i], lean->source, place);
+		Direct *direct = &lean->directs[i];
 
-		lean->slot->tts_values[lean->own_count + i] = value.value;
-		lean->slot->tts_isnull[lean->own_count + i] = value.isnull;
+		direct_read(direct, lean->source, place);
+		lean->slot->tts_values[lean->own_count + i] = direct->value.value;
+		lean->slot->tts_isnull[lean->own_count + i] = direct->value.isnull;
 	}
 }
 
@@ -201,8 +202,12 @@ read_row(Lean *lean, ExprContext *context)
 	RowPlace place;
 
 	source->methods->locate(source, &place);
-	if (lean->top != NULL && !top_admits(lean->top, direct_read(&lean->top_key, source, &place)))
-		return false;
+	if (lean->top != NULL)
+	{
+		direct_read(&lean->top_key, source, &place);
+		if (!top_admits(lean->top, &lean->top_key.value))
+			return false;
+	}
 	if (lean->wants_any)
 		source->methods->fill(source, lean->slot->tts_values, lean->slot->tts_isnull);
 	read_directs(lean, &place, 0, lean->early_count);

@@ -24,9 +24,9 @@ struct Top
 };
 
 static int
-compare_keys(Top *top, NullableDatum a, NullableDatum b)
+compare_keys(Top *top, const NullableDatum *a, const NullableDatum *b)
 {
-	return ApplySortComparator(a.value, a.isnull, b.value, b.isnull, &top->order);
+	return ApplySortComparator(a->value, a->isnull, b->value, b->isnull, &top->order);
 }
 
 static int
@@ -34,7 +34,7 @@ compare_places(Datum a, Datum b, void *argument)
 {
 	Top *top = argument;
 
-	return compare_keys(top, top->keys[DatumGetInt32(a)], top->keys[DatumGetInt32(b)]);
+	return compare_keys(top, &top->keys[DatumGetInt32(a)], &top->keys[DatumGetInt32(b)]);
 }
 
 Top *
@@ -65,10 +65,10 @@ is_full(const Top *top)
 }
 
 bool
-top_admits(Top *top, NullableDatum key)
+top_admits(Top *top, const NullableDatum *key)
 {
 	return !is_full(top) ||
-		   compare_keys(top, key, top->keys[DatumGetInt32(binaryheap_first(top->best))]) <= 0;
+		   compare_keys(top, key, &top->keys[DatumGetInt32(top->best->bh_nodes[0])]) <= 0;
 }
 
 void

@@ -14,7 +14,7 @@ extern Top *top_create(int count, const SortGroupClause *order, const Node *key)
 extern void top_reset(Top *top);
 
 /* Ties are let through, for the later keys to settle. */
-extern bool top_admits(Top *top, NullableDatum key);
+extern bool top_admits(Top *top, const NullableDatum *key);
 
 /* Takes the key of a row that was admitted, and that goes on to the sort. */
 extern void top_note(Top *top, NullableDatum key);

@@ -33,17 +33,25 @@ CREATE FUNCTION graph_count(ref text, query graph_query, vars jsonb DEFAULT '{}'
 COMMENT ON FUNCTION graph_count(text, graph_query, jsonb)
 	IS 'how many nodes or pairs a query denotes';
 
+CREATE FUNCTION graph_related_support(request internal)
+	RETURNS internal
+	AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION graph_related_support(internal)
+	IS 'planner support for graph_related';
+
 CREATE FUNCTION graph_related(ref text, query graph_query, source text, target text,
 		vars jsonb DEFAULT '{}')
 	RETURNS boolean
-	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100
+	SUPPORT graph_related_support;
 COMMENT ON FUNCTION graph_related(text, graph_query, text, text, jsonb)
 	IS 'whether a pair is among those that a query denotes';
 
 CREATE FUNCTION graph_related(ref text, query graph_query, source "any", target "any",
 		vars jsonb DEFAULT '{}')
 	RETURNS boolean
-	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100
+	SUPPORT graph_related_support;
 COMMENT ON FUNCTION graph_related(text, graph_query, "any", "any", jsonb)
 	IS 'whether a pair is among those that a query denotes';
 

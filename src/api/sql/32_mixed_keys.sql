@@ -3,14 +3,16 @@
 CREATE FUNCTION graph_related(ref text, query graph_query, source "any", target text,
 		vars jsonb DEFAULT '{}')
 	RETURNS boolean
-	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100
+	SUPPORT graph_related_support;
 COMMENT ON FUNCTION graph_related(text, graph_query, "any", text, jsonb)
 	IS 'whether a pair is among those that a query denotes';
 
 CREATE FUNCTION graph_related(ref text, query graph_query, source text, target "any",
 		vars jsonb DEFAULT '{}')
 	RETURNS boolean
-	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100;
+	AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL SAFE COST 100
+	SUPPORT graph_related_support;
 COMMENT ON FUNCTION graph_related(text, graph_query, text, "any", jsonb)
 	IS 'whether a pair is among those that a query denotes';
 

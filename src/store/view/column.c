@@ -79,6 +79,12 @@ column_get_in_lowest(Column *column, RowId row, int layers)
 	return NULL_VALUE;
 }
 
+static inline int
+test_at(const ColumnBlock *block, uint32 place, RangeTest test, void *argument)
+{
+	return test(column_block_value(block, block->order[place]), argument);
+}
+
 /* The first place in a block's order whose value tests at least so high */
 static uint32
 find_bound(const ColumnBlock *block, uint32 count, RangeTest test, void *argument, int at_least)
@@ -89,7 +95,7 @@ find_bound(const ColumnBlock *block, uint32 count, RangeTest test, void *argumen
 	{
 		uint32 middle = (low + count) / 2;
 
-		if (test(column_block_value(block, block->order[middle]), argument) < at_least)
+		if (test_at(block, middle, test, argument) < at_least)
 			low = middle + 1;
 		else
 			count = middle;
@@ -121,7 +127,12 @@ column_search(Column *column, RangeTest test, void *test_argument, RowVisitor vi
 			CHECK_FOR_INTERRUPTS();
 			reader_load(&reader, b);
 			block = column_block(reader.info, reader.data);
+			if (reader.info->limit == 0 || test_at(&block, 0, test, test_argument) > 0 ||
+				test_at(&block, reader.info->limit - 1, test, test_argument) < 0)
+				continue;
 			start = find_bound(&block, reader.info->limit, test, test_argument, 0);
+			if (start == reader.info->limit || test_at(&block, start, test, test_argument) > 0)
+				continue;
 			end = find_bound(&block, reader.info->limit, test, test_argument, 1);
 			found += end - start;
 			for (; visit != NULL && start < end; start++)

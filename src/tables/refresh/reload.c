@@ -18,7 +18,7 @@
 #include "tables/refresh/unbound_fields.h"
 
 /* The logged keys may take this share of the memory limit. With more, all rows are read. */
-#define LOG_SHARE 16
+#define LOG_SHARE 8
 #define BYTES_PER_KEY 64
 
 /* Up to this many keys are read by a plan that was made for any. */

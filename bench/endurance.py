@@ -11,6 +11,7 @@ from bench.report import Report
 from tools.server import Connection, Server
 
 MINUTES = 10
+RATE = 1000  # steady, so that any growth is not the machine's doing
 HISTORY = "20s"
 SAMPLES_A_MINUTE = 6
 MEGABYTE = 2**20
@@ -53,7 +54,7 @@ def measure(server: Server, report: Report, connection: Connection) -> None:
         report.table(f"Updates and reads, with {HISTORY} of history (the peak of each minute)",
                      *MEASURES)
         with ThreadPoolExecutor() as pool:
-            writers = pool.submit(bench.run, script, MINUTES * 60 + 5)
+            writers = pool.submit(bench.run, script, MINUTES * 60 + 5, f"--rate={RATE}")
             for minute in range(MINUTES):
                 for _ in range(SAMPLES_A_MINUTE):
                     time.sleep(60 / SAMPLES_A_MINUTE)

@@ -15,6 +15,7 @@ from tools.server import Connection, Server
 
 SIZES = [100_000, 10_000_000]
 WRITERS = 4
+SECONDS = 5
 BULK_ROWS = 1_000_000
 
 # What the writers do beside a read that is timed. At full speed they would take its processor.
@@ -71,7 +72,7 @@ class Bench:
         """The median of three runs of each, in turns. No run pays for another's folding."""
         runs: list[list[Run]] = [[], []]
         for side, script in list(enumerate([plain, live])) * 3:
-            runs[side].append(self.run(script, 3, options=options, protocol=protocol))
+            runs[side].append(self.run(script, SECONDS, options=options, protocol=protocol))
             self.wait_until_folded()
         first, second = (Run(median(run.rate for run in side), sum(run.failures for run in side))
                          for side in runs)

@@ -183,6 +183,15 @@ class Reads(LiveTest):
             self.connection.execute(CHANGES)
             self.assertEqual(reader.execute(seen).fetchone(), ([4, 6, 7, 8, 10, 11],))
 
+    def test_a_key_that_an_old_snapshot_sees_twice(self):
+        with self.connection.transaction(force_rollback=True):
+            self.connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SELECT")
+            self.holder.execute("DELETE FROM city WHERE id = 1")
+            self.connection.execute("INSERT INTO city VALUES (1, 7)")
+            self.assertEqual(self.value("SELECT count(*) FROM city WHERE id = 1"), 2)
+            with self.assert_sqlstate("40001"):
+                self.value("SELECT graph_node('g', 'city', 1)")
+
     def test_after_waiting_for_a_rewrite(self):
         reader, migrator = self.connect(), self.connect()
         sizes = "SELECT key::int, (fields -> 'size')::int FROM graph_find('g', 'city')"

@@ -147,8 +147,8 @@ MIGRATIONS = [
 REFUSALS = {"0A000": "ALTER TABLE likes SET LOGGED", "55000": "SELECT graph_live('g')"}
 
 # An old snapshot sees a key twice, if another transaction has deleted it and this one adds it.
-READ_FAILURES = {"read committed": [], "repeatable read": ["22023"],
-                 "serializable": ["22023", "40001"]}
+READ_FAILURES = {"read committed": [], "repeatable read": ["40001"],
+                 "serializable": ["40001"]}
 
 
 class RandomLive(ChangingTables):
@@ -275,7 +275,7 @@ class ConcurrentLive(ChangingTables):
                     statements = [f"SAVEPOINT s; {filled(rng.choice(changes), rng)}"
                                   for _ in range(rng.randint(1, 2))]
                     committed += self.attempt(writer, rng.choice(LEVELS), statements,
-                                              ("23", "40", "22023")) is not None
+                                              ("23", "40")) is not None
         finally:
             self.done.set()
         return committed

@@ -95,5 +95,7 @@ extern void held_settle(HeldEdges *held);
 extern NewRoot batch_write_layer(Batch *batch, bool is_last);
 extern RowKey pending_key(const Pending *pending, RowId row);
 extern void report_conflicting_rows(const Entity *entity, RowKey key) pg_attribute_noreturn();
+extern void batch_report_conflict(const Batch *batch, const Entity *entity, RowKey key)
+	pg_attribute_noreturn();
 
 #endif

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/xact.h"
 #include "miscadmin.h"
 
 #include "base/sets/radix.h"
@@ -35,6 +36,18 @@ report_conflicting_rows(const Entity *entity, RowKey key)
 		errmsg("%s is given more than once, with different fields", row_for_message(entity, key)));
 }
 
+/* An old snapshot sees a table's unique key twice, if it has inserted one that another deleted. */
+void
+batch_report_conflict(const Batch *batch, const Entity *entity, RowKey key)
+{
+	if (batch->edge_rule == EDGES_MIRROR && IsolationUsesXactSnapshot())
+		ereport(ERROR, errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+				errmsg("could not serialize access: %s was changed by another transaction",
+					   row_for_message(entity, key)),
+				errhint("The transaction might succeed if retried."));
+	report_conflicting_rows(entity, key);
+}
+
 RowKey
 pending_key(const Pending *pending, RowId row)
 {
@@ -59,7 +72,7 @@ write_cells(Batch *batch, Pending *pending, int field, SectionWriter *section)
 		if (i + 1 < cells->count && cell[1].row == cell->row)
 		{
 			if (batch->journal != NULL && !value_identical(type, cell->value, cell[1].value))
-				report_conflicting_rows(pending->entity, pending_key(pending, cell->row));
+				batch_report_conflict(batch, pending->entity, pending_key(pending, cell->row));
 		}
 		else if (!value_identical(type, cell->value,
 								  contents_value(pending->contents, cell->row, field)))

@@ -357,7 +357,8 @@ next_loaded_row(Loaded *loaded)
 
 	loaded->row = journal_next(loaded->journal, &conflicts);
 	if (conflicts)
-		report_conflicting_rows(loaded->load->entity, contents_key(loaded->contents, loaded->row));
+		batch_report_conflict(loaded->load->batch, loaded->load->entity,
+							  contents_key(loaded->contents, loaded->row));
 }
 
 /* Rows come in order. */

@@ -53,6 +53,7 @@ sources_of_edges(Walk *walk, GraphPlan *edges)
 		info = &reader.section->blocks[block];
 		if (!block_is_dense(info))
 			reader_load(&reader, block);
+		assume(block_is_dense(info) || reader.data != NULL);
 		sources.nodes[sources.count] = block_is_dense(info)
 										   ? (NodeId) (info->first + place - passed)
 										   : edge_block(info, reader.data).nodes[place - passed];

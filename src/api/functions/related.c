@@ -144,6 +144,7 @@ open_query(FunctionCallInfo fcinfo, Circumstances circumstances)
 		argument->value = PointerGetDatum(query->arguments[fixed_arguments[i]]);
 	}
 	query->query = arg_query(copy, ARG_REF, ARG_VARS, EXPECT_PAIRS);
+	assume(query->query.plan != NULL);
 	query->retriever = retriever_of(query->query.runtime, query->query.plan);
 	query->nodes[0] = nodes_open(query->query.view, query->query.plan->source);
 	query->nodes[1] = nodes_open(query->query.view, query->query.plan->target);

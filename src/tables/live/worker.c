@@ -38,7 +38,8 @@
 #define FREEING_MS 60000
 #define LEAST_FREEING_MS 1000
 
-#define IDLE_MS 10000
+/* It holds a slot that other databases and parallel queries may want. */
+#define IDLE_MS 3000
 
 int graphq_live_history = 3600;
 

@@ -8,6 +8,9 @@
 
 #include "store/view/column.h"
 
+/* A row is looked for this near to where it is guessed to be, and then this many times as far. */
+#define GUESS_ERROR 8
+
 const Field hidden_columns[2] = {
 	{"edge id", FIELD_BIGINT, EDGE_ID_FIELD},
 	{"more edges", FIELD_PACKED, MORE_EDGES_FIELD},
@@ -40,25 +43,78 @@ column_open(View *view, const Entity *entity, int field)
 	return column;
 }
 
-/* Finds a row in the run's current block, whose range holds it. */
-static bool
-find_position(ColumnRun *run, const RowId *ids, RowId row)
+/* Moves to the block whose range holds a row, if there is one. */
+static inline bool
+seek_block(ColumnRun *run, RowId row)
 {
-	uint32 count = run->reader.info->rows;
-	uint32 low = 0;
+	Reader *reader = &run->reader;
 
+	if (!reader_seek(reader, row))
+		return false;
+	if (run->decoded != reader->info)
+	{
+		run->decoded = reader->info;
+		run->block = column_block(reader->info, reader->data);
+		run->rows_per_id =
+			reader->info->rows / (double) (int64) (reader->info->last - reader->info->first + 1);
+
+		/* The position in the last block would only lead to memory that is not in the cache. */
+		reader->recent = reader->info->rows - 1;
+	}
+	return true;
+}
+
+/* Rows are mostly spread evenly over their block's range. */
+static inline uint32
+guess_position(const ColumnRun *run, RowId row)
+{
+	uint32 guess = (uint32) ((double) (int64) (row - run->decoded->first) * run->rows_per_id);
+
+	return Min(guess, run->decoded->rows - 1);
+}
+
+/* The last position whose id is not above a row */
+static uint32
+search_ids(const ColumnRun *run, RowId row)
+{
+	const RowId *ids = run->block.ids;
+	uint32 rows = run->decoded->rows;
+	uint32 guess = guess_position(run, row);
+	uint32 low;
+	uint32 end;
+
+	for (uint64 error = GUESS_ERROR;; error *= GUESS_ERROR)
+	{
+		low = guess - (uint32) Min(guess, error);
+		end = (uint32) Min(guess + error, rows);
+		if ((low == 0 || ids[low] <= row) && (end == rows || ids[end] > row))
+			break;
+	}
+	for (uint32 count = end - low; count > 1; count -= count / 2)
+		low += ids[low + count / 2] <= row ? count / 2 : 0;
+	return low;
+}
+
+/* If the run has a row, leaves its block in `block` and its position in `reader.recent`. */
+static inline bool
+find_row(ColumnRun *run, RowId row)
+{
+	Reader *reader = &run->reader;
+	const RowId *ids;
+
+	if (!seek_block(run, row))
+		return false;
+	ids = run->block.ids;
 	if (ids == NULL)
 	{
-		run->reader.recent = (uint32) (row - run->reader.info->first);
+		reader->recent = (uint32) (row - reader->info->first);
 		return true;
 	}
-	if (run->reader.recent + 1 < count && ids[run->reader.recent] < row &&
-		ids[run->reader.recent + 1] >= row)
-		return ids[run->reader.recent + 1] == row && ++run->reader.recent > 0;
-	for (; count > 1; count -= count / 2)
-		low += ids[low + count / 2] <= row ? count / 2 : 0;
-	run->reader.recent = low;
-	return ids[low] == row;
+	if (reader->recent + 1 < reader->info->rows && ids[reader->recent] < row &&
+		ids[reader->recent + 1] >= row)
+		return ids[reader->recent + 1] == row && ++reader->recent > 0;
+	reader->recent = search_ids(run, row);
+	return ids[reader->recent] == row;
 }
 
 /* A row's value in a view that had only this many of the layers */
@@ -68,15 +124,51 @@ column_get_in_lowest(Column *column, RowId row, int layers)
 	for (int i = column->run_count - 1; i >= 0; i--)
 	{
 		ColumnRun *run = &column->runs[i];
-		ColumnBlock block;
 
-		if (run->layer >= layers || !reader_seek(&run->reader, row))
-			continue;
-		block = column_block(run->reader.info, run->reader.data);
-		if (find_position(run, block.ids, row))
-			return column_block_value(&block, run->reader.recent);
+		if (run->layer < layers && find_row(run, row))
+			return column_block_value(&run->block, run->reader.recent);
 	}
 	return NULL_VALUE;
+}
+
+/* Starts to fetch the memory in which the values of a node's edges are likely to be. */
+void
+column_prefetch_fan(Column *column, NodeId source)
+{
+	ColumnRun *run = column->runs;
+	uint32 guess;
+
+	if (column->run_count == 0 || !seek_block(run, edge_row(source, 0)) || run->block.ids == NULL ||
+		run->block.values == NULL)
+		return;
+	guess = guess_position(run, edge_row(source, 0));
+	__builtin_prefetch(&run->block.ids[guess - Min(guess, GUESS_ERROR)]);
+	__builtin_prefetch(&run->block.ids[guess]);
+	__builtin_prefetch(&run->block.ids[guess + GUESS_ERROR]);
+	__builtin_prefetch(&run->block.values[guess]);
+	__builtin_prefetch(&run->block.values[Min(guess + GUESS_ERROR / 2, run->decoded->rows - 1)]);
+}
+
+/* The values of a node's edges to an array of targets. They mostly lie side by side. */
+void
+column_get_fan(Column *column, NodeId source, NodeSet targets, Value *values)
+{
+	for (uint32 i = 0; i < targets.count; i++)
+		values[i] = NULL_VALUE;
+	for (ColumnRun *run = column->runs; run < column->runs + column->run_count; run++)
+		for (uint32 i = 0; i < targets.count;)
+		{
+			uint32 at;
+
+			if (!find_row(run, edge_row(source, targets.nodes[i++])))
+				continue;
+			at = run->reader.recent;
+			values[i - 1] = column_block_value(&run->block, at);
+			while (i < targets.count && run->block.ids != NULL && at + 1 < run->decoded->rows &&
+				   run->block.ids[at + 1] == edge_row(source, targets.nodes[i]))
+				values[i++] = column_block_value(&run->block, ++at);
+			run->reader.recent = at;
+		}
 }
 
 static inline int
@@ -86,8 +178,9 @@ test_at(const ColumnBlock *block, uint32 place, RangeTest test, void *argument)
 }
 
 /* The first place in a block's order whose value tests at least so high */
-static uint32
-find_bound(const ColumnBlock *block, uint32 count, RangeTest test, void *argument, int at_least)
+uint32
+column_block_bound(const ColumnBlock *block, uint32 count, RangeTest test, void *argument,
+				   int at_least)
 {
 	uint32 low = 0;
 
@@ -130,10 +223,10 @@ column_search(Column *column, RangeTest test, void *test_argument, RowVisitor vi
 			if (reader.info->limit == 0 || test_at(&block, 0, test, test_argument) > 0 ||
 				test_at(&block, reader.info->limit - 1, test, test_argument) < 0)
 				continue;
-			start = find_bound(&block, reader.info->limit, test, test_argument, 0);
+			start = column_block_bound(&block, reader.info->limit, test, test_argument, 0);
 			if (start == reader.info->limit || test_at(&block, start, test, test_argument) > 0)
 				continue;
-			end = find_bound(&block, reader.info->limit, test, test_argument, 1);
+			end = column_block_bound(&block, reader.info->limit, test, test_argument, 1);
 			found += end - start;
 			for (; visit != NULL && start < end; start++)
 				visit(column_block_id(reader.info, &block, block.order[start]), visit_argument);

@@ -14,6 +14,11 @@ typedef struct ColumnRun
 {
 	Reader reader;
 	int layer;
+
+	/* The block that a row was last found in */
+	const BlockInfo *decoded;
+	ColumnBlock block;
+	double rows_per_id;
 } ColumnRun;
 
 typedef struct Column
@@ -56,6 +61,10 @@ typedef void (*RowVisitor)(RowId row, void *argument);
 
 extern Column *column_open(View *view, const Entity *entity, int field);
 extern Value column_get_in_lowest(Column *column, RowId row, int layers);
+extern void column_prefetch_fan(Column *column, NodeId source);
+extern void column_get_fan(Column *column, NodeId source, NodeSet targets, Value *values);
+extern uint32 column_block_bound(const ColumnBlock *block, uint32 count, RangeTest test,
+								 void *argument, int at_least);
 extern uint64 column_search(Column *column, RangeTest test, void *test_argument, RowVisitor visit,
 							void *visit_argument);
 

@@ -7,6 +7,9 @@
 #include "store/layers/cursor.h"
 #include "store/view/adjacency.h"
 
+/* Merging one fan costs about as much as listing this many nodes, or clearing this many words. */
+#define LISTED_PER_MERGE 16
+
 static void
 attach_section(Adjacency *adjacency, const View *view, int layer, const Section *section,
 			   bool removes)
@@ -17,6 +20,9 @@ attach_section(Adjacency *adjacency, const View *view, int layer, const Section 
 		(removes && (adjacency->run_count == 0 || section->items > adjacency->edges)))
 		layer_report_damage(view->graph, &section->layer->id,
 							"it has edges that its view cannot have");
+	if (!removes &&
+		(adjacency->largest == NULL || section->items > adjacency->largest->reader.section->items))
+		adjacency->largest = &adjacency->runs[adjacency->run_count];
 	adjacency->runs[adjacency->run_count++] =
 		(EdgeRun){reader_of(section, view->graph), layer, removes};
 	adjacency->edges =
@@ -69,12 +75,46 @@ run_search_fan(EdgeRun *run, NodeId node)
 	return edge_block_fan(block, position);
 }
 
+/*
+ * Lets it list the nodes of its smaller runs, once looking in those has cost as much. Small
+ * commits on a large layer then cost a search one bit for each node. The list is never freed.
+ */
+void
+adjacency_expect_searches(Adjacency *adjacency)
+{
+	uint64 work = universe_words(adjacency->from_universe);
+
+	for (int i = 0; i < adjacency->run_count; i++)
+		if (&adjacency->runs[i] != adjacency->largest)
+			work += adjacency->runs[i].reader.section->rows;
+	if (adjacency->run_count > 1 && adjacency->in_other_runs == NULL)
+		adjacency->merges_until_listing = work / LISTED_PER_MERGE + LISTED_PER_MERGE;
+}
+
+static void
+list_other_runs(Adjacency *adjacency)
+{
+	Budget *budget = adjacency->budget;
+	SetBuilder nodes;
+
+	if (budget->used + adjacency->from_universe / 8 > budget->limit / 8)
+		return;
+	builder_begin(&nodes, budget, adjacency->from_universe);
+	(void) builder_bits(&nodes);
+	for (EdgeRun *run = adjacency->runs; run < adjacency->runs + adjacency->run_count; run++)
+		if (run != adjacency->largest)
+			section_list_nodes(run->reader.section, run->reader.graph, &nodes);
+	adjacency->in_other_runs = nodes.bits;
+}
+
 /* Copies nothing where only one layer has edges of the node. */
 NodeSet
 adjacency_merged_fan(Adjacency *adjacency, NodeId node)
 {
 	NodeSet fan = EMPTY_SET;
 
+	if (adjacency->merges_until_listing > 0 && --adjacency->merges_until_listing == 0)
+		list_other_runs(adjacency);
 	for (int i = 0; i < adjacency->run_count; i++)
 	{
 		NodeSet change = run_fan(&adjacency->runs[i], node);

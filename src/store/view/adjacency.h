@@ -27,11 +27,18 @@ typedef struct Adjacency
 	uint32 to_universe;
 	uint64 edges;
 	bool has_removals;
+
+	/* Most nodes have edges in the largest run alone. See adjacency_expect_searches(). */
+	EdgeRun *largest;
+	const uint64 *in_other_runs;
+	uint64 merges_until_listing; /* 0 for never */
+
 	int run_count;
 	EdgeRun runs[FLEXIBLE_ARRAY_MEMBER]; /* the oldest first */
 } Adjacency;
 
 extern Adjacency *adjacency_open(View *view, const Entity *relation, bool backward);
+extern void adjacency_expect_searches(Adjacency *adjacency);
 extern NodeSet adjacency_merged_fan(Adjacency *adjacency, NodeId node);
 extern bool adjacency_contains(Adjacency *adjacency, NodeId from, NodeId to);
 extern NodeSet adjacency_nodes(Adjacency *adjacency, int from_layer);
@@ -47,12 +54,20 @@ run_fan(EdgeRun *run, NodeId node)
 	return run_search_fan(run, node);
 }
 
+/* Is it known that only the largest run has anything to say of a node? */
+static inline bool
+adjacency_is_simple_at(const Adjacency *adjacency, NodeId node)
+{
+	return adjacency->run_count == 1 ||
+		   (adjacency->in_other_runs != NULL && !bit_test(adjacency->in_other_runs, node));
+}
+
 /* A node's neighbours, always as an array */
 static inline NodeSet
 adjacency_fan(Adjacency *adjacency, NodeId node)
 {
-	if (adjacency->run_count == 1)
-		return run_fan(&adjacency->runs[0], node);
+	if (adjacency_is_simple_at(adjacency, node))
+		return run_fan(adjacency->largest, node);
 	return adjacency_merged_fan(adjacency, node);
 }
 

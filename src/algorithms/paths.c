@@ -7,56 +7,40 @@
  */
 #include "postgres.h"
 
+#include "algebra/retrievers/reach.h"
 #include "algorithms/paths.h"
 
 /* A search from one end */
 typedef struct Side
 {
-	Retriever *hop;
-	NodeSets fringes; /* by distance */
-	NodeSet reached;
+	Reach reach;
+	NodeSets passed; /* the fringes before the present one, by distance */
 } Side;
 
 typedef struct HopTree
 {
 	PathTree base;
-	Side side;
+	Reach reach;
 	NodeIterator level;
 } HopTree;
 
-static Side
-side_begin(Retriever *hop, NodeId start)
+static Reach
+reach_from_node(Retriever *hop, NodeId start)
 {
-	Side side = {hop, .reached = nodeset_single(hop->budget, start)};
+	NodeSet from = nodeset_single(hop->budget, start);
+	Reach reach = reach_begin(hop, from);
 
-	vector_push(hop->budget, side.fringes, nodeset_retain(side.reached));
-	return side;
-}
-
-static NodeSet
-side_fringe(const Side *side)
-{
-	return side->fringes.items[side->fringes.count - 1];
-}
-
-static void
-side_advance(Side *side)
-{
-	Budget *budget = side->hop->budget;
-	NodeSet next = retriever_image(side->hop, side_fringe(side), side->reached);
-
-	nodeset_replace(&next, nodeset_except(budget, next, side->reached));
-	nodeset_absorb(budget, &side->reached, next, side->hop->to_universe);
-	vector_push(budget, side->fringes, next);
+	nodeset_release(from);
+	return reach;
 }
 
 static void
 side_free(Side *side)
 {
-	for (size_t i = 0; i < side->fringes.count; i++)
-		nodeset_release(side->fringes.items[i]);
-	vector_free(side->hop->budget, side->fringes);
-	nodeset_release(side->reached);
+	for (size_t i = 0; i < side->passed.count; i++)
+		nodeset_release(side->passed.items[i]);
+	vector_free(side->reach.step->budget, side->passed);
+	reach_end(&side->reach);
 }
 
 static void
@@ -72,9 +56,9 @@ report_contradiction(const Retriever *hop)
 static void
 trace_side(const Side *side, Retriever *back, NodeId node, NodePath *path)
 {
-	for (size_t distance = side->fringes.count - 1; distance-- > 0;)
+	for (size_t distance = side->passed.count; distance-- > 0;)
 	{
-		NodeSet nearer = retriever_narrow(back, node, side->fringes.items[distance]);
+		NodeSet nearer = retriever_narrow(back, node, side->passed.items[distance]);
 
 		if (nearer.count == 0)
 			report_contradiction(back);
@@ -100,26 +84,26 @@ turn_round(NodePath *path)
 bool
 path_by_hops(Retriever *hop, NodeId source, NodeId target, NodePath *path)
 {
-	Side forward = side_begin(hop, source);
-	Side backward = side_begin(retriever_reversed(hop), target);
+	Side forward = {reach_from_node(hop, source)};
+	Side backward = {reach_from_node(retriever_reversed(hop), target)};
 	NodeId middle = source == target ? source : NO_NODE;
 
-	while (middle == NO_NODE && side_fringe(&forward).count > 0 && side_fringe(&backward).count > 0)
+	while (middle == NO_NODE && forward.reach.width > 0 && backward.reach.width > 0)
 	{
-		NodeSet met;
+		Side *side = forward.reach.width <= backward.reach.width ? &forward : &backward;
 
-		side_advance(side_fringe(&forward).count <= side_fringe(&backward).count ? &forward
-																				 : &backward);
-		met = nodeset_intersect(hop->budget, side_fringe(&forward), side_fringe(&backward));
-		middle = nodeset_first(met);
-		nodeset_release(met);
+		vector_push(hop->budget, side->passed, reach_fringe(&side->reach));
+		reach_advance(&side->reach);
+
+		/* It can only meet the other's fringe, or they would have met before. */
+		middle = reach_meeting(&side->reach, (side == &forward ? backward : forward).reach.reached);
 	}
 	if (middle != NO_NODE)
 	{
 		vector_push(hop->budget, path->nodes, middle);
-		trace_side(&forward, backward.hop, middle, path);
+		trace_side(&forward, backward.reach.step, middle, path);
 		turn_round(path);
-		trace_side(&backward, forward.hop, middle, path);
+		trace_side(&backward, hop, middle, path);
 		path->hops = path->nodes.count - 1;
 		path->cost = (double) path->hops;
 	}
@@ -132,15 +116,14 @@ path_by_hops(Retriever *hop, NodeId source, NodeId target, NodePath *path)
 static void
 grow_level(HopTree *tree)
 {
-	Side *side = &tree->side;
-	NodeSet previous = side_fringe(side);
+	NodeSet previous = tree->level.set;
 	uint32 orphans;
 
-	side_advance(side);
-	orphans = side_fringe(side).count;
+	reach_advance(&tree->reach);
+	orphans = tree->reach.width;
 	for (NodeIterator parent = nodeset_iterate(previous); orphans > 0 && nodeset_next(&parent);)
 	{
-		NodeSet fan = retriever_fan(side->hop, parent.node, true);
+		NodeSet fan = retriever_fan(tree->reach.step, parent.node, true);
 
 		nodeset_foreach (child, fan)
 		{
@@ -151,9 +134,7 @@ grow_level(HopTree *tree)
 		}
 		nodeset_release(fan);
 	}
-	tree->level = nodeset_iterate(side_fringe(side));
-	side->fringes.items[0] = side_fringe(side);
-	side->fringes.count = 1;
+	tree->level = nodeset_iterate(reach_fringe(&tree->reach));
 	nodeset_release(previous);
 }
 
@@ -164,14 +145,14 @@ next_by_hops(PathTree *base)
 
 	while (!nodeset_next(&tree->level))
 	{
-		if (side_fringe(&tree->side).count == 0 || base->hops + 1 == base->hop_limit)
+		if (tree->reach.width == 0 || base->hops + 1 == base->hop_limit)
 			return false;
 		grow_level(tree);
 		base->cost = (double) ++base->hops;
 	}
 	base->target = tree->level.node;
 	if (nodemap_get(&base->parents, base->target) == 0)
-		report_contradiction(tree->side.hop);
+		report_contradiction(tree->reach.step);
 	return true;
 }
 
@@ -183,7 +164,11 @@ path_tree_by_hops(Retriever *hop, NodeId root)
 	tree->base =
 		(PathTree){next_by_hops, hop->budget, root, nodemap_create(hop->budget, hop->to_universe)};
 	*nodemap_slot(&tree->base.parents, root) = root + 1;
-	tree->side = side_begin(hop, root);
+	tree->reach = reach_from_node(hop, root);
+
+	/* The root is no target. */
+	tree->level = nodeset_iterate(reach_fringe(&tree->reach));
+	(void) nodeset_next(&tree->level);
 	return &tree->base;
 }
 

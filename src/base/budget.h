@@ -56,6 +56,20 @@ extern void budget_free(Budget *budget, void *pointer);
 		(vector).count++;                                                                          \
 	} while (0)
 
+/* Makes room for so many more items. */
+#define vector_reserve(budget, vector, more)                                                       \
+	do                                                                                             \
+	{                                                                                              \
+		if (unlikely((vector).count + (more) > (vector).capacity))                                 \
+		{                                                                                          \
+			size_t grown_ = Max((vector).capacity * 2, (vector).count + (more));                   \
+                                                                                                   \
+			(vector).items =                                                                       \
+				budget_resize(budget, (vector).items, grown_ * sizeof(*(vector).items));           \
+			(vector).capacity = grown_;                                                            \
+		}                                                                                          \
+	} while (0)
+
 #define vector_free(budget, vector)                                                                \
 	do                                                                                             \
 	{                                                                                              \

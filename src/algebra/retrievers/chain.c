@@ -7,7 +7,7 @@
  */
 #include "postgres.h"
 
-#include "algebra/retrievers/retriever.h"
+#include "algebra/retrievers/halfway.h"
 #include "base/sets/radix.h"
 
 /* A later step is the anchor only if it has this many times fewer sources than the first. */
@@ -20,6 +20,9 @@ typedef struct ChainRetriever
 	/* For each source, the nodes at which it meets the anchor, if those were found backward */
 	Memo meetings;
 	int anchor;
+
+	int hop; /* the one step that is no filter, if it can spread */
+	Halfway halfway;
 } ChainRetriever;
 
 static void
@@ -29,6 +32,13 @@ chain_open(Retriever *self)
 
 	chain->meetings = memo_create(self->runtime, self->from_universe);
 	memo_allow_dropping(&chain->meetings);
+	chain->halfway.last = self->children[self->child_count - 1];
+	for (int i = 0, hops = 0; i < self->child_count; i++)
+		if (self->children[i]->plan->kind != PLAN_ID)
+		{
+			chain->hop = i;
+			self->can_spread = ++hops == 1 && self->children[i]->can_spread;
+		}
 }
 
 /* Takes over a set, and takes it through the steps from one up to, but not including, another. */
@@ -72,41 +82,50 @@ chain_image(Retriever *self, NodeSet from, NodeSet known)
 	return walk(self, nodeset_retain(from), 0, self->child_count, known);
 }
 
-/* With few candidates, meets each halfway rather than listing all that the last step reaches. */
 static NodeSet
 chain_narrow(Retriever *self, NodeId node, NodeSet candidates)
 {
 	int last = self->child_count - 1;
-	NodeSet middles;
-	NodeSet found;
 
-	if (self->plan->uses > 1 || self->children[last]->plan->kind != PLAN_EDGES)
+	if (!halfway_suits(self, self->children[last]))
 		return narfan_by_fan(self, node, candidates);
-	middles = walk_from_node(self, node, last, false);
-	if (candidates.count >= middles.count)
-	{
-		found = retriever_image(self->children[last], middles, EMPTY_SET);
-		nodeset_replace(&found, nodeset_intersect(self->budget, candidates, found));
-	}
-	else
-	{
-		Retriever *back = retriever_reversed(self->children[last]);
-		NodeId *out;
+	return halfway_narrow(&((ChainRetriever *) self)->halfway, self,
+						  walk_from_node(self, node, last, false), candidates);
+}
 
-		found = nodeset_new_array(self->budget, candidates.count, &out);
-		nodeset_foreach (each, candidates)
-		{
-			NodeSet shared = retriever_narrow(back, each.node, middles);
+static inline bool
+passes_filters(Retriever *self, NodeId node, int first, int end)
+{
+	for (int i = first; i < end; i++)
+		if (!id_holds(self->children[i], node))
+			return false;
+	return true;
+}
 
-			if (shared.count > 0)
-				out[found.count++] = each.node;
-			nodeset_release(shared);
-		}
+static void
+chain_spread(Retriever *self, const NodeId *nodes, size_t count, Wave *wave)
+{
+	int hop = ((ChainRetriever *) self)->hop;
+	size_t kept = wave->front.count;
+
+	if (hop == 0)
+		retriever_spread(self->children[hop], nodes, count, wave);
+	for (size_t i = 0; hop > 0 && i < count; i++)
+		if (passes_filters(self, nodes[i], 0, hop))
+			retriever_spread(self->children[hop], &nodes[i], 1, wave);
+
+	/* A node that fails here may yet be reached by another operand of a union. */
+	for (size_t i = kept; i < wave->front.count; i++)
+	{
+		NodeId node = wave->front.items[i];
+
+		CHECK_FOR_INTERRUPTS();
+		if (passes_filters(self, node, hop + 1, self->child_count))
+			wave->front.items[kept++] = node;
+		else
+			bit_clear(wave->reached, node);
 	}
-	nodeset_release(middles);
-	self->fan_calls++;
-	self->nodes_out += found.count;
-	return found;
+	wave->front.count = kept;
 }
 
 static int
@@ -190,5 +209,6 @@ chain_sources(Retriever *self)
 }
 
 const RetrieverMethods chain_methods = {
-	sizeof(ChainRetriever), chain_open, chain_fan, chain_image, chain_sources, chain_narrow,
+	sizeof(ChainRetriever), chain_open,	  chain_fan,	chain_image,
+	chain_sources,			chain_narrow, chain_spread,
 };

@@ -13,6 +13,14 @@
 /* How much more than the fewest sources an operand may have and still be worth listing */
 #define SOURCE_SPREAD 8
 
+static void
+union_open(Retriever *self)
+{
+	self->can_spread = true;
+	for (int i = 0; i < self->child_count; i++)
+		self->can_spread &= self->children[i]->can_spread;
+}
+
 static NodeSet
 union_fan(Retriever *self, NodeId node, bool once)
 {
@@ -61,6 +69,13 @@ union_narrow(Retriever *self, NodeId node, NodeSet candidates)
 	self->fan_calls++;
 	self->nodes_out += found.count;
 	return found;
+}
+
+static void
+union_spread(Retriever *self, const NodeId *nodes, size_t count, Wave *wave)
+{
+	for (int i = 0; i < self->child_count; i++)
+		retriever_spread(self->children[i], nodes, count, wave);
 }
 
 /* Takes over what the first operand has for a node, and applies the others to it. */
@@ -121,7 +136,8 @@ intersect_sources(Retriever *self)
 }
 
 const RetrieverMethods union_methods = {
-	sizeof(Retriever), NULL, union_fan, union_image, union_sources, union_narrow,
+	sizeof(Retriever), union_open,	 union_fan,	   union_image,
+	union_sources,	   union_narrow, union_spread,
 };
 
 const RetrieverMethods intersect_methods = {

@@ -33,13 +33,17 @@ typedef struct Sweep
 {
 	SetBuilder *into;
 	const uint64 *fringe;
+	uint64 pushed;
 } Sweep;
 
 static pg_attribute_always_inline void
-act(Action action, const Sweep *sweep, NodeId node, NodeSet fan)
+act(Action action, Sweep *sweep, NodeId node, NodeSet fan)
 {
 	if (action == PUSH)
+	{
 		builder_add_nodes(sweep->into, fan.nodes, fan.count);
+		sweep->pushed += fan.count;
+	}
 	else if (action == LIST && fan.count > 0)
 		builder_add(sweep->into, node);
 	for (uint32 i = 0; action == PULL && i < fan.count; i++)
@@ -51,7 +55,7 @@ act(Action action, const Sweep *sweep, NodeId node, NodeSet fan)
 }
 
 static pg_attribute_always_inline void
-sweep_dense(Action action, const Sweep *sweep, EdgeBlock block, NodeId first, NodeSet nodes)
+sweep_dense(Action action, Sweep *sweep, EdgeBlock block, NodeId first, NodeSet nodes)
 {
 	for (uint32 i = 0; i < nodes.count; i++)
 	{
@@ -67,8 +71,7 @@ sweep_dense(Action action, const Sweep *sweep, EdgeBlock block, NodeId first, No
 
 /* Goes through the shorter list, and looks in the longer. */
 static pg_attribute_always_inline void
-sweep_sparse(Action action, const Sweep *sweep, EdgeBlock block, uint32 fans, NodeSet nodes,
-			 NodeSet all)
+sweep_sparse(Action action, Sweep *sweep, EdgeBlock block, uint32 fans, NodeSet nodes, NodeSet all)
 {
 	assume(block.nodes != NULL);
 	if (fans < nodes.count * (all.words > 0 ? 8 : 1))
@@ -89,7 +92,7 @@ sweep_sparse(Action action, const Sweep *sweep, EdgeBlock block, uint32 fans, No
 
 /* Acts on a run's fans for some nodes, given both as they came and as an array. */
 static pg_attribute_always_inline void
-sweep_run(Action action, const Sweep *sweep, EdgeRun *run, NodeSet all, NodeSet array)
+sweep_run(Action action, Sweep *sweep, EdgeRun *run, NodeSet all, NodeSet array)
 {
 	const Section *section = run->reader.section;
 
@@ -116,7 +119,7 @@ sweep_run(Action action, const Sweep *sweep, EdgeRun *run, NodeSet all, NodeSet 
 }
 
 static pg_attribute_always_inline void
-sweep_runs(Action action, const Sweep *sweep, Adjacency *adjacency, NodeSet nodes)
+sweep_runs(Action action, Sweep *sweep, Adjacency *adjacency, NodeSet nodes)
 {
 	NodeSet array = nodeset_as_array(adjacency->budget, nodes);
 
@@ -140,7 +143,7 @@ find_edited(Adjacency *adjacency, NodeSet nodes)
 }
 
 static pg_attribute_always_inline void
-sweep_all(Action action, const Sweep *sweep, Adjacency *adjacency, NodeSet nodes)
+sweep_all(Action action, Sweep *sweep, Adjacency *adjacency, NodeSet nodes)
 {
 	NodeSet edited = find_edited(adjacency, nodes);
 	NodeSet plain = nodeset_except(adjacency->budget, nodes, edited);
@@ -159,18 +162,20 @@ sweep_all(Action action, const Sweep *sweep, Adjacency *adjacency, NodeSet nodes
 }
 
 NodeSet
-expand_push(Adjacency *forward, NodeSet fringe)
+expand_push(Adjacency *forward, NodeSet fringe, uint64 *work)
 {
 	SetBuilder reached;
+	Sweep sweep = {&reached};
 
 	builder_begin(&reached, forward->budget, forward->to_universe);
-	sweep_all(PUSH, &(Sweep){&reached}, forward, fringe);
+	sweep_all(PUSH, &sweep, forward, fringe);
+	*work += fringe.count + sweep.pushed;
 	return builder_finish(&reached);
 }
 
 /* Leaves out the nodes that are known. */
 NodeSet
-expand_pull(Adjacency *backward, NodeSet fringe, NodeSet known)
+expand_pull(Adjacency *backward, NodeSet fringe, NodeSet known, uint64 *work)
 {
 	Budget *budget = backward->budget;
 	NodeSet marks = nodeset_as_bitset(budget, fringe, backward->to_universe);
@@ -181,6 +186,7 @@ expand_pull(Adjacency *backward, NodeSet fringe, NodeSet known)
 	builder_begin(&reached, budget, backward->from_universe);
 	(void) builder_bits(&reached);
 	sweep_all(PULL, &(Sweep){&reached, marks.bits}, backward, unknown);
+	*work += (uint64) unknown.count * PULL_COST_PER_NODE;
 	nodeset_release(unknown);
 	nodeset_release(marks);
 	return builder_finish(&reached);

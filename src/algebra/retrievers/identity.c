@@ -39,6 +39,27 @@ id_fan(Retriever *self, NodeId node, bool once)
 	return fan;
 }
 
+bool
+id_holds(Retriever *retriever, NodeId node)
+{
+	const KeptSet *members = &((IdRetriever *) retriever)->selector->members;
+	NodeSet kept;
+
+	retriever->fan_calls++;
+
+	/* Testing is what turns a listed set into a bitset. */
+	if (members->is_known && members->set.words > 0)
+		kept.count = bit_test(members->set.bits, node);
+	else
+	{
+		kept = nodeset_single(retriever->budget, node);
+		nodeset_replace(&kept, id_image(retriever, kept, EMPTY_SET));
+		nodeset_release(kept);
+	}
+	retriever->nodes_out += kept.count;
+	return kept.count > 0;
+}
+
 static NodeSet
 id_sources(Retriever *self)
 {

@@ -63,6 +63,7 @@ pairs_open(Runtime *runtime, GraphPlan *plan, Bound sources, Bound targets)
 		retriever_of(runtime, stream.is_reversed ? plan_reverse(runtime->planner, plan) : plan);
 	stream.starts = nodeset_iterate(starts.is_set ? nodeset_retain(starts.nodes)
 												  : retriever_sources(stream.retriever));
+	runtime->most_starts = Max(runtime->most_starts, stream.starts.set.count);
 	return stream;
 }
 
@@ -99,20 +100,4 @@ pairs_count(Runtime *runtime, GraphPlan *plan)
 	}
 	pairs_close(&stream);
 	return count;
-}
-
-/* Of a plan from a type to itself: the nodes that are paired with themselves. Borrows the bound. */
-NodeSet
-pairs_loops(Runtime *runtime, GraphPlan *plan, Bound among)
-{
-	Retriever *retriever = retriever_of(runtime, plan);
-	NodeSet starts = among.is_set ? nodeset_retain(among.nodes) : retriever_sources(retriever);
-	SetBuilder loops;
-
-	builder_begin(&loops, runtime->budget, retriever->from_universe);
-	nodeset_foreach (each, starts)
-		if (nodes_are_related(retriever, each.node, each.node))
-			builder_add(&loops, each.node);
-	nodeset_release(starts);
-	return builder_finish(&loops);
 }

@@ -33,6 +33,8 @@ extern void pairs_fetch_fan(PairStream *stream);
 extern void pairs_close(PairStream *stream);
 extern bool pairs_prefer_reverse(Planner *planner, GraphPlan *plan);
 extern uint64 pairs_count(Runtime *runtime, GraphPlan *plan);
+
+/* loops.c */
 extern NodeSet pairs_loops(Runtime *runtime, GraphPlan *plan, Bound among);
 
 #endif

@@ -8,6 +8,7 @@
 
 #include "miscadmin.h"
 
+#include "algebra/retrievers/reach.h"
 #include "algebra/retrievers/related.h"
 
 /* More steps than this are left to the retriever, which can skip rounds and square. */
@@ -97,26 +98,29 @@ connects_by_chain(Retriever *chain, Ends ends)
 static bool
 connects_by_repeat(Retriever *repeat, Ends ends)
 {
-	Budget *budget = repeat->budget;
 	Retriever *step = repeat->children[0];
 	const GraphPlan *plan = repeat->plan;
-	Ends reached;
+	Reach sides[2];
 	bool met;
 
 	for (int64 i = 0; i < plan->min; i++)
 		move_end(step, &ends, smaller_end(ends), EMPTY_SET);
-	met = overlap(budget, ends.sets[0], ends.sets[1]);
-	reached = retain_ends(ends);
-	for (int64 done = plan->min; !met && done != plan->max && !either_is_empty(ends); done++)
+	met = overlap(repeat->budget, ends.sets[0], ends.sets[1]);
+	if (met || plan->min == plan->max || either_is_empty(ends))
+		return finish(ends, met);
+	sides[0] = reach_begin(step, ends.sets[0]);
+	sides[1] = reach_begin(retriever_reversed(step), ends.sets[1]);
+	for (int64 done = plan->min;
+		 !met && done != plan->max && sides[0].width > 0 && sides[1].width > 0; done++)
 	{
-		int end = smaller_end(ends);
+		int end = sides[1].width < sides[0].width;
 
-		move_end(step, &ends, end, reached.sets[end]);
-		nodeset_replace(&ends.sets[end], nodeset_except(budget, ends.sets[end], reached.sets[end]));
-		met = overlap(budget, ends.sets[end], reached.sets[!end]);
-		nodeset_absorb(budget, &reached.sets[end], ends.sets[end], step->to_universe);
+		reach_advance(&sides[end]);
+		met = reach_meeting(&sides[end], sides[!end].reached) != NO_NODE;
 	}
-	return finish(ends, finish(reached, met));
+	reach_end(&sides[0]);
+	reach_end(&sides[1]);
+	return finish(ends, met);
 }
 
 /* For a union, or for one pair, each operand can be asked by itself. */

@@ -4,7 +4,11 @@
  */
 #include "postgres.h"
 
+#include "algebra/retrievers/halfway.h"
 #include "algebra/retrievers/repeat.h"
+
+/* Up to so many steps, an exact repetition is narrowed as the chain that it stands for. */
+#define CHAIN_STEPS 4
 
 typedef struct RepeatRetriever
 {
@@ -12,6 +16,7 @@ typedef struct RepeatRetriever
 	int64 optional_steps;
 	Power power;
 	Closure closure;
+	Halfway halfway;
 } RepeatRetriever;
 
 static void
@@ -27,6 +32,7 @@ repeat_open(Retriever *self)
 			: plan->max - plan->min;
 	power_open(&repeat->power, self->children[0], plan->min);
 	closure_open(&repeat->closure, self->children[0]);
+	repeat->halfway.last = self->children[0];
 }
 
 static NodeSet
@@ -35,7 +41,8 @@ repeat_image(Retriever *self, NodeSet from, NodeSet known)
 	RepeatRetriever *repeat = (RepeatRetriever *) self;
 	NodeSet reached = power_image(&repeat->power, from);
 
-	nodeset_replace(&reached, reach_within(self->children[0], reached, repeat->optional_steps));
+	if (repeat->optional_steps != 0)
+		nodeset_replace(&reached, reach_within(self->children[0], reached, repeat->optional_steps));
 	return reached;
 }
 
@@ -73,6 +80,21 @@ repeat_sources(Retriever *self)
 	return sources;
 }
 
+static NodeSet
+repeat_narrow(Retriever *self, NodeId node, NodeSet candidates)
+{
+	const GraphPlan *plan = self->plan;
+	NodeSet middles;
+
+	if (plan->min != plan->max || plan->min < 2 || plan->min > CHAIN_STEPS ||
+		!halfway_suits(self, self->children[0]))
+		return narfan_by_fan(self, node, candidates);
+	middles = retriever_fan(self->children[0], node, false);
+	for (int64 done = 2; done < plan->min; done++)
+		retriever_step(self->children[0], &middles, EMPTY_SET);
+	return halfway_narrow(&((RepeatRetriever *) self)->halfway, self, middles, candidates);
+}
+
 const RetrieverMethods repeat_methods = {
-	sizeof(RepeatRetriever), repeat_open, repeat_fan, repeat_image, repeat_sources,
+	sizeof(RepeatRetriever), repeat_open, repeat_fan, repeat_image, repeat_sources, repeat_narrow,
 };

@@ -5,7 +5,8 @@
 #ifndef GRAPHQ_REPEAT_H
 #define GRAPHQ_REPEAT_H
 
-#include "algebra/retrievers/retriever.h"
+#include "algebra/retrievers/components.h"
+#include "algebra/retrievers/reach.h"
 
 /* power.c: what a set reaches in exactly so many steps */
 typedef struct Power
@@ -25,16 +26,17 @@ typedef struct Closure
 {
 	Retriever *step;
 	Memo fans;
-	uint64 searched; /* nodes, by plain search */
-	uint64 searched_at_next_try;
-	int64 credit; /* the words of fans that may still be built */
-	struct Components *components;
+	ComponentFinder finder;
+	uint32 times_cleared; /* of the fans, as the finder last knew it */
+	bool has_lacked_room;
+	double credit; /* the work that condensing may still do */
+
+	/* By plain searches */
+	double work_done;
+	double nodes_reached;
 } Closure;
 
 extern void closure_open(Closure *closure, Retriever *step);
 extern NodeSet closure_fan(Closure *closure, NodeId node);
-
-/* reach.c: a set, and what it reaches in up to so many steps */
-extern NodeSet reach_within(Retriever *step, NodeSet from, int64 most);
 
 #endif

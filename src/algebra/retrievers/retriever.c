@@ -68,6 +68,9 @@ retriever_of(Runtime *runtime, GraphPlan *plan)
 		memo_allow_dropping(&retriever->memo);
 	if (methods->open != NULL)
 		methods->open(retriever);
+
+	/* Spreading goes past every memo, which a large plan needs. */
+	retriever->can_spread &= plan->unfolded_size <= LARGE_PLAN;
 	return retriever;
 }
 
@@ -176,6 +179,7 @@ image_by_fans(Retriever *self, NodeSet from, NodeSet known)
 			self->fan_calls++;
 			self->memo_hits++;
 			self->nodes_out += fan->count;
+			self->runtime->work += FAN_WORK + fan->count;
 		}
 		else
 			builder_take(&image, retriever_fan(self, each.node, false));

@@ -14,7 +14,19 @@
 #include "algebra/retrievers/runtime.h"
 #include "store/view/adjacency.h"
 
+/* The work of finding a stored fan, beside that of its edges */
+#define FAN_WORK 4
+
 typedef struct Retriever Retriever;
+
+typedef VECTOR(NodeId) NodeList;
+
+/* The nodes that a search has reached, and in no order those that it has just reached */
+typedef struct Wave
+{
+	uint64 *reached;
+	NodeList front;
+} Wave;
 
 typedef struct RetrieverMethods
 {
@@ -34,6 +46,9 @@ typedef struct RetrieverMethods
 
 	/* Those of some candidates that are a node's targets. May be NULL. */
 	NodeSet (*narrow)(Retriever *self, NodeId node, NodeSet candidates);
+
+	/* Adds the targets of some nodes to a wave, if they are new. Only asked if `can_spread`. */
+	void (*spread)(Retriever *self, const NodeId *nodes, size_t count, Wave *wave);
 } RetrieverMethods;
 
 struct Retriever
@@ -49,6 +64,7 @@ struct Retriever
 
 	Adjacency *plain_edges; /* if its fans are just these, which is the case to be quick for */
 	bool is_memoised;		/* not if a fan is as quick to read as a memo */
+	bool can_spread;
 	Memo memo;
 	KeptSet sources;
 	NodeId last_tested; /* the source of the last single pair that a stream asked about */
@@ -79,6 +95,9 @@ extern NodeSet retriever_narrow(Retriever *retriever, NodeId node, NodeSet candi
 /* Is it so large, and shared, that it must answer from its memo and not from its parts? */
 extern bool retriever_is_heavy(const Retriever *retriever);
 
+/* Of the retriever of id(S): is a node in S? */
+extern bool id_holds(Retriever *retriever, NodeId node);
+
 /* For methods to fall back on */
 extern NodeSet image_by_fans(Retriever *self, NodeSet from, NodeSet known);
 extern NodeSet narfan_by_fan(Retriever *self, NodeId node, NodeSet candidates);
@@ -94,6 +113,7 @@ retriever_fan(Retriever *retriever, NodeId node, bool once)
 	CHECK_FOR_INTERRUPTS();
 	retriever->fan_calls++;
 	retriever->nodes_out += fan.count;
+	retriever->runtime->work += FAN_WORK + (fan.words > 0 ? fan.words : fan.count);
 	return fan;
 }
 
@@ -103,6 +123,17 @@ child_fan(Retriever *self, int child, NodeId node, bool once)
 {
 	return retriever_fan(self->children[child], node,
 						 once && self->children[child]->plan->uses == 1);
+}
+
+static inline void
+retriever_spread(Retriever *retriever, const NodeId *nodes, size_t count, Wave *wave)
+{
+	size_t before = wave->front.count;
+
+	Assert(retriever->can_spread);
+	retriever->methods->spread(retriever, nodes, count, wave);
+	retriever->image_calls++;
+	retriever->nodes_out += wave->front.count - before;
 }
 
 /* Replaces a set by its image. */

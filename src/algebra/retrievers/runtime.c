@@ -74,6 +74,15 @@ memo_put(Memo *memo, NodeId node, NodeSet fan)
 	memo->is_growing = false;
 }
 
+/* Gives a node the fan that was last put. */
+void
+memo_put_again(Memo *memo, NodeId node)
+{
+	memo->is_growing = true;
+	*nodemap_slot(&memo->places, node) = (uint32) memo->fans.count;
+	memo->is_growing = false;
+}
+
 void
 memo_clear(Memo *memo)
 {

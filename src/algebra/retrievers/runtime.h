@@ -18,6 +18,12 @@ typedef struct Runtime
 	Planner *planner;
 	View *view;
 
+	/* What its retrievers have done, where following one edge among many counts as one */
+	uint64 work;
+
+	/* The most nodes that a stream has set out to ask the fans of */
+	uint32 most_starts;
+
 	/* What can be dropped when memory runs short */
 	struct Memo *memos;
 	struct KeptSet *kept_sets;
@@ -52,6 +58,7 @@ extern bool runtime_has_room(const Runtime *runtime);
 
 extern Memo memo_create(Runtime *runtime, uint32 universe);
 extern void memo_put(Memo *memo, NodeId node, NodeSet fan);
+extern void memo_put_again(Memo *memo, NodeId node);
 extern void memo_clear(Memo *memo);
 extern void memo_allow_dropping(Memo *memo);
 extern NodeSet kept_put(Runtime *runtime, KeptSet *kept, NodeSet set);

@@ -65,4 +65,10 @@ bit_set(uint64 *bits, uint32 number)
 	bits[number / 64] |= UINT64CONST(1) << (number % 64);
 }
 
+static inline void
+bit_clear(uint64 *bits, uint32 number)
+{
+	bits[number / 64] &= ~(UINT64CONST(1) << (number % 64));
+}
+
 #endif

@@ -66,4 +66,10 @@ marks_add(NodeMarks *marks, NodeId node)
 	return *word != before;
 }
 
+static inline bool
+marks_have(const NodeMarks *marks, NodeId node)
+{
+	return (nodemap_get(&marks->words, node / 32) >> (node % 32)) & 1;
+}
+
 #endif

@@ -120,8 +120,9 @@ change_bits(NodeSet *bitset, NodeSet array, bool to)
 	bitset->count = to ? bitset->count + changed : bitset->count - changed;
 }
 
-static NodeSet
-copy_to_bitset(Budget *budget, NodeSet set, uint32 words)
+/* A bitset that nobody else holds */
+NodeSet
+nodeset_copy_to_bitset(Budget *budget, NodeSet set, uint32 words)
 {
 	uint64 *bits;
 	NodeSet copy = nodeset_new_bitset(budget, words, &bits);
@@ -142,7 +143,7 @@ NodeSet
 nodeset_as_bitset(Budget *budget, NodeSet set, uint32 universe)
 {
 	return set.words > 0 ? nodeset_retain(set)
-						 : copy_to_bitset(budget, set, universe_words(universe));
+						 : nodeset_copy_to_bitset(budget, set, universe_words(universe));
 }
 
 static NodeSet
@@ -246,7 +247,7 @@ nodeset_union(Budget *budget, NodeSet a, NodeSet b)
 		return merge_arrays(budget, a, b);
 	if (a.words > 0 && b.words > 0)
 		return combine_bitsets(budget, BITS_OR, a, b);
-	result = copy_to_bitset(budget, a.words > 0 ? a : b, Max(a.words, b.words));
+	result = nodeset_copy_to_bitset(budget, a.words > 0 ? a : b, Max(a.words, b.words));
 	change_bits(&result, a.words > 0 ? b : a, true);
 	return result;
 }
@@ -276,7 +277,7 @@ nodeset_except(Budget *budget, NodeSet a, NodeSet b)
 		return select_nodes(budget, a, b, false);
 	if (b.words > 0)
 		return combine_bitsets(budget, BITS_AND_NOT, a, b);
-	result = copy_to_bitset(budget, a, a.words);
+	result = nodeset_copy_to_bitset(budget, a, a.words);
 	change_bits(&result, b, false);
 	return nodeset_settle(result);
 }
@@ -308,14 +309,20 @@ nodeset_without(Budget *budget, NodeSet set, NodeId node)
 void
 nodeset_absorb(Budget *budget, NodeSet *into, NodeSet more, uint32 universe)
 {
+	if (more.count == 0)
+		return;
+
+	/* An array is copied at each step, so it stays one until steps of this size have cost a bitset.
+	 */
 	if (nodeset_is_array(*into) && nodeset_is_array(more) &&
-		into->count + more.count <= sparse_limit(universe))
+		into->count + more.count <= sparse_limit(universe) &&
+		(uint64) into->count * into->count <= (uint64) universe_words(universe) * more.count)
 	{
 		nodeset_replace(into, nodeset_union(budget, *into, more));
 		return;
 	}
 	if (nodeset_is_array(*into) || nodeset_storage(*into)->references > 1)
-		nodeset_replace(into, copy_to_bitset(budget, *into, universe_words(universe)));
+		nodeset_replace(into, nodeset_copy_to_bitset(budget, *into, universe_words(universe)));
 	if (more.words > 0)
 		into->count = kernels->combine(BITS_OR, nodeset_storage(*into)->data, into->bits, more.bits,
 									   more.words);

@@ -199,6 +199,7 @@ extern NodeSet nodeset_single(Budget *budget, NodeId node);
 extern NodeSet nodeset_range(Budget *budget, NodeId first, NodeId end, uint32 universe);
 extern NodeSet nodeset_as_array(Budget *budget, NodeSet set);
 extern NodeSet nodeset_as_bitset(Budget *budget, NodeSet set, uint32 universe);
+extern NodeSet nodeset_copy_to_bitset(Budget *budget, NodeSet set, uint32 words);
 
 extern bool nodeset_is_sound(NodeSet set, uint32 universe);
 extern NodeSet nodeset_union(Budget *budget, NodeSet a, NodeSet b);

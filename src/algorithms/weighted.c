@@ -11,9 +11,21 @@
 #include "utils/memutils.h"
 
 #include "algebra/conditions/filter.h"
+#include "algorithms/label_heap.h"
 #include "algorithms/paths.h"
 
 #define MAX_WAYS 100000
+
+/* So many of a node's weights are read at a time. */
+#define WEIGHT_BATCH 64
+
+/*
+ * Until a node's best label is final, its entry in `parents` is this bit and its place in
+ * `offers`. So a search keeps four bytes for each node, and its offers stay in the cache.
+ */
+#define IS_OPEN 0x80000000
+
+StaticAssertDecl(MAX_NODES < IS_OPEN, "a parent is told from a place by its top bit");
 
 /* One kind of hop: an edge, with filters on the nodes before and after it */
 typedef struct Way
@@ -24,6 +36,7 @@ typedef struct Way
 	Filter filter; /* the relation's own condition, if it has one */
 	int field;
 	Column *weights;
+	bool has_parallel_edges;
 } Way;
 
 struct Weights
@@ -35,21 +48,22 @@ struct Weights
 	MemoryContext scratch;
 };
 
-typedef struct Label
+/* The best way to an open node so far */
+typedef struct Offer
 {
-	double cost;
-	NodeId node;
-	uint32 hops;
-} Label;
+	Label label;
+	NodeId parent;
+	uint32 next_unused;
+} Offer;
 
 typedef struct CostTree
 {
 	PathTree base;
 	Weights *weights;
-	NodeMap places; /* in `best`, from 1 */
-	VECTOR(Label) best;
-	VECTOR(Label) heap; /* PostgreSQL's binaryheap cannot grow */
-	size_t near_labels; /* of those in the heap, how many are under the limit on hops */
+	VECTOR(Offer) offers;
+	uint32 first_unused; /* of the offers, from 1 */
+	LabelHeap heap;		 /* with the labels that were bettered, too */
+	size_t near_labels;	 /* of those in the heap, how many are under the limit on hops */
 } CostTree;
 
 static void
@@ -79,6 +93,7 @@ add_way(Weights *weights, GraphPlan *plan, List *before, List *after)
 	*way = (Way){retriever_of(weights->runtime, plan), before, after,
 				 filter_open(weights->runtime->view, plan->entity, plan->predicate), field};
 	way->weights = contents_column(way->filter.contents, field);
+	way->has_parallel_edges = contents_has_parallel_edges(way->filter.contents);
 	weights->ways = lappend(weights->ways, way);
 }
 
@@ -137,61 +152,46 @@ weights_open(Runtime *runtime, GraphPlan *plan, const char *field)
 	return weights;
 }
 
-/* Of equal costs, the fewer hops */
-static inline bool
-is_better(Label a, Label b)
-{
-	return a.cost < b.cost || (a.cost == b.cost && a.hops < b.hops);
-}
-
-static void
-heap_push(CostTree *tree, Label label)
-{
-	size_t at = tree->heap.count;
-
-	vector_push(tree->base.budget, tree->heap, label);
-	tree->near_labels += label.hops < tree->base.hop_limit;
-	for (; at > 0 && is_better(label, tree->heap.items[(at - 1) / 2]); at = (at - 1) / 2)
-		tree->heap.items[at] = tree->heap.items[(at - 1) / 2];
-	tree->heap.items[at] = label;
-}
-
-static Label
-heap_pop(CostTree *tree)
-{
-	Label *heap = tree->heap.items;
-	Label top = heap[0];
-	Label last = heap[--tree->heap.count];
-	size_t at = 0;
-
-	tree->near_labels -= top.hops < tree->base.hop_limit;
-	for (size_t child = 1; child < tree->heap.count; at = child, child = 2 * at + 1)
-	{
-		child += child + 1 < tree->heap.count && is_better(heap[child + 1], heap[child]);
-		if (!is_better(heap[child], last))
-			break;
-		heap[at] = heap[child];
-	}
-	heap[at] = last;
-	return top;
-}
-
 static inline void
 offer(CostTree *tree, Label label, NodeId parent)
 {
-	uint32 place = nodemap_get(&tree->places, label.node);
+	uint32 *entry = nodemap_slot(&tree->base.parents, label_node(label));
+	Offer *best;
 
-	if (place > 0 && !is_better(label, tree->best.items[place - 1]))
-		return;
-	if (place > 0)
-		tree->best.items[place - 1] = label;
-	else
+	if (*entry == 0)
 	{
-		vector_push(tree->base.budget, tree->best, label);
-		*nodemap_slot(&tree->places, label.node) = (uint32) tree->best.count;
+		if (tree->first_unused == 0)
+		{
+			vector_push(tree->base.budget, tree->offers, (Offer){0});
+			tree->first_unused = (uint32) tree->offers.count;
+		}
+		*entry = IS_OPEN | (tree->first_unused - 1);
+		tree->first_unused = tree->offers.items[tree->first_unused - 1].next_unused;
 	}
-	*nodemap_slot(&tree->base.parents, label.node) = parent + 1;
-	heap_push(tree, label);
+	else if (*entry < IS_OPEN ||
+			 !label_is_better(label, tree->offers.items[*entry - IS_OPEN].label))
+		return;
+	best = &tree->offers.items[*entry - IS_OPEN];
+	best->label = label;
+	best->parent = parent;
+	tree->near_labels += label_hops(label) < tree->base.hop_limit;
+	heap_push(tree->base.budget, &tree->heap, label);
+}
+
+/* Makes a node's best offer final. Returns false if that was done before. */
+static inline bool
+settle(CostTree *tree, NodeId node)
+{
+	uint32 *entry = nodemap_slot(&tree->base.parents, node);
+	Offer *best;
+
+	if (*entry < IS_OPEN)
+		return false;
+	best = &tree->offers.items[*entry - IS_OPEN];
+	best->next_unused = tree->first_unused;
+	tree->first_unused = *entry - IS_OPEN + 1;
+	*entry = best->parent + 1;
+	return true;
 }
 
 static inline double
@@ -224,13 +224,11 @@ read_weight(const Weights *weights, const Way *way, RowId pair, Value value)
 }
 
 /* Of the pair's edges that pass the condition, which at least one does */
-static inline double
+static double
 cheapest_weight(const Weights *weights, Way *way, RowId pair)
 {
 	double cheapest = INFINITY;
 
-	if (!way->filter.contents->entity->is_multi || pair_edge_count(way->filter.contents, pair) == 1)
-		return read_weight(weights, way, pair, column_get(way->weights, pair));
 	for (EdgeCursor edge = edges_of(way->filter.contents, pair); edge_next(&edge);)
 		if (way->filter.predicate == NULL || filter_passes_edge(&way->filter, &edge))
 			cheapest =
@@ -238,29 +236,61 @@ cheapest_weight(const Weights *weights, Way *way, RowId pair)
 	return cheapest;
 }
 
-static void
-relax(CostTree *tree, Way *way, Label from)
+/* Offers the way through the current target to each of a batch of its neighbours. */
+static inline void
+offer_each(CostTree *tree, Way *way, NodeSet neighbours)
 {
-	NodeSet fan = nodeset_single(tree->base.budget, from.node);
+	NodeId from = tree->base.target;
+	bool backward = way->edges->plan->backward;
+	Value values[WEIGHT_BATCH];
+
+	if (!backward)
+		column_get_fan(way->weights, from, neighbours, values);
+	for (uint32 i = 0; i < neighbours.count; i++)
+	{
+		NodeId to = neighbours.nodes[i];
+		RowId pair = backward ? edge_row(to, from) : edge_row(from, to);
+		double weight = way->has_parallel_edges && pair_edge_count(way->filter.contents, pair) > 1
+							? cheapest_weight(tree->weights, way, pair)
+							: read_weight(tree->weights, way, pair,
+										  backward ? column_get(way->weights, pair) : values[i]);
+
+		offer(tree, label_make(tree->base.cost + weight, (uint32) tree->base.hops + 1, to), from);
+	}
+}
+
+static void
+relax(CostTree *tree, Way *way)
+{
+	NodeSet fan;
 	ListCell *cell;
 
 	foreach (cell, way->before)
-		retriever_step(lfirst(cell), &fan, EMPTY_SET);
-	if (fan.count > 0)
-		nodeset_replace(&fan, retriever_fan(way->edges, from.node, true));
+		if (!id_holds(lfirst(cell), tree->base.target))
+			return;
+	fan = retriever_fan(way->edges, tree->base.target, true);
 	foreach (cell, way->after)
 		retriever_step(lfirst(cell), &fan, EMPTY_SET);
-	nodeset_foreach (each, fan)
+	if (!nodeset_is_array(fan))
+		nodeset_replace(&fan, nodeset_as_array(tree->base.budget, fan));
+	for (uint32 done = 0; done < fan.count; done += WEIGHT_BATCH)
 	{
-		RowId edge = way->edges->plan->backward ? edge_row(each.node, from.node)
-												: edge_row(from.node, each.node);
-
-		offer(tree,
-			  (Label){from.cost + cheapest_weight(tree->weights, way, edge), each.node,
-					  from.hops + 1},
-			  from.node);
+		CHECK_FOR_INTERRUPTS();
+		offer_each(tree, way,
+				   nodeset_borrow(fan.nodes + done, Min(fan.count - done, WEIGHT_BATCH)));
 	}
 	nodeset_release(fan);
+}
+
+/* Nodes come up in no order, so their weights are fetched while the heap is put right. */
+static inline Label
+take_best_label(CostTree *tree)
+{
+	const Way *way = linitial(tree->weights->ways);
+
+	if (!way->edges->plan->backward)
+		column_prefetch_fan(way->weights, label_node(tree->heap.items[0]));
+	return heap_pop(&tree->heap);
 }
 
 /* A node's edges are looked at only once the search goes on past it. */
@@ -271,16 +301,17 @@ next_by_weight(PathTree *base)
 	ListCell *cell;
 
 	foreach (cell, tree->weights->ways)
-		relax(tree, lfirst(cell), (Label){base->cost, base->target, (uint32) base->hops});
+		relax(tree, lfirst(cell));
 	while (base->hop_limit > 0 ? tree->near_labels > 0 : tree->heap.count > 0)
 	{
-		Label label = heap_pop(tree);
+		Label label = take_best_label(tree);
 
 		CHECK_FOR_INTERRUPTS();
-		if (is_better(tree->best.items[nodemap_get(&tree->places, label.node) - 1], label))
+		tree->near_labels -= label_hops(label) < base->hop_limit;
+		if (!settle(tree, label_node(label)))
 			continue;
-		base->target = label.node;
-		base->hops = label.hops;
+		base->target = label_node(label);
+		base->hops = label_hops(label);
 		base->cost = label.cost;
 		return true;
 	}
@@ -296,9 +327,7 @@ path_tree_by_weight(Weights *weights, NodeId root)
 	tree->base =
 		(PathTree){next_by_weight, budget, root, nodemap_create(budget, weights->universe), root};
 	tree->weights = weights;
-	tree->places = nodemap_create(budget, weights->universe);
-	offer(tree, (Label){0, root, 0}, root);
-	(void) heap_pop(tree);
+	*nodemap_slot(&tree->base.parents, root) = root + 1;
 	return &tree->base;
 }
 

@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.." || exit
 
 headers=$("${PG_CONFIG:-/usr/lib/postgresql/15/bin/pg_config}" --includedir-server) || exit
 shopt -s globstar
-sources=(src/**/*.c bench/peers/bare.c test/*.c)
+sources=(src/**/*.c bench/peers/*.c test/*.c)
 passed=0
 failed=0
 
@@ -24,7 +24,7 @@ clang_tidy() {
 			-Xclang -analyzer-config -Xclang max-nodes=40000
 }
 
-check clang-format --dry-run --Werror "${sources[@]}" src/**/*.h
+check clang-format --dry-run --Werror "${sources[@]}" src/**/*.h bench/peers/*.h
 check clang_tidy
 check /usr/bin/python3 -m tools.includes
 check flake8 bench test tools

@@ -6,45 +6,13 @@
  * source, and 0 hops means all that is reachable. Prints the number of nodes, and
  * the median time in milliseconds.
  */
-#include <stdint.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <time.h>
+#include "bare.h"
 
-#define MAX_NODES (1 << 20)
-#define MAX_EDGES (1 << 24)
 #define RUNS 21
 
-static uint32_t offsets[MAX_NODES + 1];
-static uint32_t targets[MAX_EDGES];
 static uint64_t seen[MAX_NODES / 64];
 static uint64_t next[MAX_NODES / 64];
 static uint64_t fringe[MAX_NODES / 64];
-
-static void
-load(const char *path)
-{
-	FILE *file = fopen(path, "r");
-	uint32_t edges = 0;
-	char line[64];
-
-	while (file != NULL && fgets(line, sizeof(line), file) != NULL)
-	{
-		char *comma;
-		unsigned long source = strtoul(line, &comma, 10);
-		unsigned long target = strtoul(comma + 1, NULL, 10);
-
-		if (source >= MAX_NODES || target >= MAX_NODES || edges == MAX_EDGES)
-			exit(EXIT_FAILURE);
-		offsets[source + 1]++;
-		targets[edges++] = (uint32_t) target;
-	}
-	if (file == NULL || fclose(file) != 0)
-		exit(EXIT_FAILURE);
-	for (int node = 0; node < MAX_NODES; node++)
-		offsets[node + 1] += offsets[node];
-}
 
 /* Fringes are bitsets, so that the edges are read in order. */
 static long
@@ -77,15 +45,6 @@ traverse(uint32_t start, long hops)
 		total += size;
 	}
 	return hops == 0 ? total : size;
-}
-
-static double
-milliseconds(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (double) now.tv_sec * 1e3 + (double) now.tv_nsec / 1e6;
 }
 
 static int

@@ -13,6 +13,7 @@
 #include "algebra/conditions/filter.h"
 #include "algorithms/label_heap.h"
 #include "algorithms/paths.h"
+#include "store/view/edge_values.h"
 
 #define MAX_WAYS 100000
 
@@ -37,6 +38,7 @@ typedef struct Way
 	int field;
 	Column *weights;
 	bool has_parallel_edges;
+	EdgeValues in_place; /* of the weights, where the hop is a plain edge taken forward */
 } Way;
 
 struct Weights
@@ -94,6 +96,8 @@ add_way(Weights *weights, GraphPlan *plan, List *before, List *after)
 				 filter_open(weights->runtime->view, plan->entity, plan->predicate), field};
 	way->weights = contents_column(way->filter.contents, field);
 	way->has_parallel_edges = contents_has_parallel_edges(way->filter.contents);
+	if (way->edges->plain_edges != NULL && !plan->backward && !way->has_parallel_edges)
+		way->in_place = edge_values_open(way->edges->plain_edges, way->weights);
 	weights->ways = lappend(weights->ways, way);
 }
 
@@ -152,7 +156,7 @@ weights_open(Runtime *runtime, GraphPlan *plan, const char *field)
 	return weights;
 }
 
-static inline void
+static pg_attribute_always_inline void
 offer(CostTree *tree, Label label, NodeId parent)
 {
 	uint32 *entry = nodemap_slot(&tree->base.parents, label_node(label));
@@ -237,7 +241,7 @@ cheapest_weight(const Weights *weights, Way *way, RowId pair)
 }
 
 /* Offers the way through the current target to each of a batch of its neighbours. */
-static inline void
+static pg_noinline void
 offer_each(CostTree *tree, Way *way, NodeSet neighbours)
 {
 	NodeId from = tree->base.target;
@@ -259,9 +263,29 @@ offer_each(CostTree *tree, Way *way, NodeSet neighbours)
 	}
 }
 
+/* The same where the weights are at hand. It leaves a bad one for offer_each() to report. */
+static inline uint32
+offer_each_in_place(CostTree *tree, const Way *way, NodeSet neighbours, const int64 *stored)
+{
+	bool is_float = field_types[way->weights->type].form == FORM_FLOAT;
+	double cost = tree->base.cost;
+	uint32 hops = (uint32) tree->base.hops + 1;
+
+	for (uint32 i = 0; i < neighbours.count; i++)
+	{
+		double weight = is_float ? integer_value(stored[i]).real : (double) stored[i];
+
+		if (!(weight >= 0))
+			return i;
+		offer(tree, label_make(cost + weight, hops, neighbours.nodes[i]), tree->base.target);
+	}
+	return neighbours.count;
+}
+
 static void
 relax(CostTree *tree, Way *way)
 {
+	const int64 *stored;
 	NodeSet fan;
 	ListCell *cell;
 
@@ -273,7 +297,9 @@ relax(CostTree *tree, Way *way)
 		retriever_step(lfirst(cell), &fan, EMPTY_SET);
 	if (!nodeset_is_array(fan))
 		nodeset_replace(&fan, nodeset_as_array(tree->base.budget, fan));
-	for (uint32 done = 0; done < fan.count; done += WEIGHT_BATCH)
+	stored = edge_values_of_fan(&way->in_place, tree->base.target, fan);
+	for (uint32 done = stored != NULL ? offer_each_in_place(tree, way, fan, stored) : 0;
+		 done < fan.count; done += WEIGHT_BATCH)
 	{
 		CHECK_FOR_INTERRUPTS();
 		offer_each(tree, way,
@@ -282,14 +308,20 @@ relax(CostTree *tree, Way *way)
 	nodeset_release(fan);
 }
 
-/* Nodes come up in no order, so their weights are fetched while the heap is put right. */
+/* Nodes come up in no order, so their edges are fetched while the heap is put right. */
 static inline Label
 take_best_label(CostTree *tree)
 {
-	const Way *way = linitial(tree->weights->ways);
+	Way *way = linitial(tree->weights->ways);
+	NodeId node = label_node(tree->heap.items[0]);
 
-	if (!way->edges->plan->backward)
-		column_prefetch_fan(way->weights, label_node(tree->heap.items[0]));
+	if (way->in_place.blocks != NULL && nodemap_get(&tree->base.parents, node) >= IS_OPEN)
+	{
+		NodeSet fan = run_fan(way->edges->plain_edges->runs, node);
+
+		__builtin_prefetch(fan.nodes);
+		__builtin_prefetch(edge_values_of_fan(&way->in_place, node, fan));
+	}
 	return heap_pop(&tree->heap);
 }
 

@@ -12,6 +12,7 @@
 
 #include "algebra/conditions/verdicts.h"
 #include "store/layers/cursor.h"
+#include "store/view/edge_values.h"
 
 /* Testing one pair by itself costs about as much as finding the numbers of this many in order. */
 #define NUMBERS_PER_TEST 4
@@ -40,14 +41,6 @@ is_indexed(const Predicate *test)
 	return test->kind == CONDITION_COMPARE && !test->needs_memory && !test->right.value.isnull;
 }
 
-/* The lowest layer has fields of no edges but its own, so equal counts mean equal rows. */
-static bool
-is_aligned(const Adjacency *edges, const ColumnRun *run)
-{
-	return edges->run_count > 0 && run->layer == edges->runs[0].layer &&
-		   run->reader.section->rows == edges->runs[0].reader.section->items;
-}
-
 static uint64
 index_cost(Contents *contents, const Predicate *predicate, int depth)
 {
@@ -70,8 +63,9 @@ index_cost(Contents *contents, const Predicate *predicate, int depth)
 		return NOT_INDEXED;
 	column = contents_column(contents, predicate->left.field);
 	for (const ColumnRun *run = column->runs; run < column->runs + column->run_count; run++)
-		cost += run->reader.section->rows /
-					(is_aligned(contents->edges, run) ? VERDICTS_PER_TEST : NUMBERS_PER_TEST) +
+		cost += run->reader.section->rows / (run_is_in_edge_order(run, contents->edges)
+												 ? VERDICTS_PER_TEST
+												 : NUMBERS_PER_TEST) +
 				(uint64) run->reader.section->block_count * predicate->list_count;
 	return cost;
 }
@@ -206,7 +200,7 @@ mark_run(const ColumnRun *run, EdgeNumbers *numbers, const Predicate *test, bool
 		CHECK_FOR_INTERRUPTS();
 		reader_load(&reader, b);
 		rows = (BlockBits){reader.info, column_block(reader.info, reader.data), bits, start};
-		if (is_aligned(numbers->edges, run))
+		if (run_is_in_edge_order(run, numbers->edges))
 		{
 			mark_block(&rows, test, wanted);
 			continue;

@@ -131,24 +131,6 @@ column_get_in_lowest(Column *column, RowId row, int layers)
 	return NULL_VALUE;
 }
 
-/* Starts to fetch the memory in which the values of a node's edges are likely to be. */
-void
-column_prefetch_fan(Column *column, NodeId source)
-{
-	ColumnRun *run = column->runs;
-	uint32 guess;
-
-	if (column->run_count == 0 || !seek_block(run, edge_row(source, 0)) || run->block.ids == NULL ||
-		run->block.values == NULL)
-		return;
-	guess = guess_position(run, edge_row(source, 0));
-	__builtin_prefetch(&run->block.ids[guess - Min(guess, GUESS_ERROR)]);
-	__builtin_prefetch(&run->block.ids[guess]);
-	__builtin_prefetch(&run->block.ids[guess + GUESS_ERROR]);
-	__builtin_prefetch(&run->block.values[guess]);
-	__builtin_prefetch(&run->block.values[Min(guess + GUESS_ERROR / 2, run->decoded->rows - 1)]);
-}
-
 /* The values of a node's edges to an array of targets. They mostly lie side by side. */
 void
 column_get_fan(Column *column, NodeId source, NodeSet targets, Value *values)

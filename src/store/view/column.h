@@ -61,7 +61,6 @@ typedef void (*RowVisitor)(RowId row, void *argument);
 
 extern Column *column_open(View *view, const Entity *entity, int field);
 extern Value column_get_in_lowest(Column *column, RowId row, int layers);
-extern void column_prefetch_fan(Column *column, NodeId source);
 extern void column_get_fan(Column *column, NodeId source, NodeSet targets, Value *values);
 extern uint32 column_block_bound(const ColumnBlock *block, uint32 count, RangeTest test,
 								 void *argument, int at_least);

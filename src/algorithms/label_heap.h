@@ -18,6 +18,7 @@ typedef struct Label
 	uint64 hops_and_node;
 } Label;
 
+/* Each label has four children, which halves the levels that a pop must wait for in turn. */
 typedef VECTOR(Label) LabelHeap;
 
 static inline Label
@@ -48,8 +49,8 @@ label_is_better(Label a, Label b)
 static inline void
 heap_sift_up(Label *labels, size_t at, Label label)
 {
-	for (; at > 0 && label_is_better(label, labels[(at - 1) / 2]); at = (at - 1) / 2)
-		labels[at] = labels[(at - 1) / 2];
+	for (; at > 0 && label_is_better(label, labels[(at - 1) / 4]); at = (at - 1) / 4)
+		labels[at] = labels[(at - 1) / 4];
 	labels[at] = label;
 }
 
@@ -69,10 +70,22 @@ heap_pop(LabelHeap *heap)
 	size_t count = --heap->count;
 	size_t hole = 0;
 
-	for (size_t child = 1; child < count; hole = child, child = 2 * hole + 1)
+	for (size_t first = 1; first < count; first = 4 * hole + 1)
 	{
-		child += label_is_better(labels[child + 1], labels[child]);
+		size_t child = first;
+
+		if (likely(first + 4 <= count))
+		{
+			size_t right = first + 2 + label_is_better(labels[first + 3], labels[first + 2]);
+
+			child += label_is_better(labels[first + 1], labels[first]);
+			child += (right - child) & -(size_t) label_is_better(labels[right], labels[child]);
+		}
+		else
+			for (size_t other = first + 1; other < count; other++)
+				child = label_is_better(labels[other], labels[child]) ? other : child;
 		labels[hole] = labels[child];
+		hole = child;
 	}
 	heap_sift_up(labels, hole, labels[count]);
 	return best;

@@ -64,14 +64,27 @@ cross_off(Halfway *halfway, NodeSet middles, NodeSet candidates)
 	NodeSet found = EMPTY_SET;
 	uint32 hits = 0;
 
+	/* Counting each plain fan would cost as much as reading it, so they count as one image. */
+	Adjacency *edges = last->plain_edges;
+	uint64 read = 0;
+
 	for (uint32 i = 0; i < candidates.count; i++)
 		bit_set(missing, candidates.nodes[i]);
 	for (uint32 i = 0; i < middles.count && hits < candidates.count; i++)
 	{
-		NodeSet fan = retriever_fan(last, middles.nodes[i], false);
+		NodeSet fan = edges != NULL ? adjacency_fan(edges, middles.nodes[i])
+									: retriever_fan(last, middles.nodes[i], false);
 
+		CHECK_FOR_INTERRUPTS();
+		read += fan.count;
 		hits += cross_off_fan(missing, candidates, fan);
 		nodeset_release(fan);
+	}
+	if (edges != NULL)
+	{
+		last->image_calls++;
+		last->nodes_out += hits;
+		last->runtime->work += middles.count + read;
 	}
 	bitset.count = candidates.count - hits;
 	if (hits > 0)

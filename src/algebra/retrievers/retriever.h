@@ -103,7 +103,7 @@ extern NodeSet image_by_fans(Retriever *self, NodeSet from, NodeSet known);
 extern NodeSet narfan_by_fan(Retriever *self, NodeId node, NodeSet candidates);
 extern NodeSet sources_of_first_child(Retriever *self);
 
-static inline NodeSet
+static pg_attribute_always_inline NodeSet
 retriever_fan(Retriever *retriever, NodeId node, bool once)
 {
 	NodeSet fan = retriever->plain_edges != NULL ? adjacency_fan(retriever->plain_edges, node)

@@ -275,6 +275,7 @@ offer_each_in_place(CostTree *tree, const Way *way, NodeSet neighbours, const in
 	{
 		double weight = is_float ? integer_value(stored[i]).real : (double) stored[i];
 
+		CHECK_FOR_INTERRUPTS();
 		if (!(weight >= 0))
 			return i;
 		offer(tree, label_make(cost + weight, hops, neighbours.nodes[i]), tree->base.target);

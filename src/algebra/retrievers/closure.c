@@ -55,7 +55,7 @@ size_of(NodeSet set)
 }
 
 /* Adds the fans of some nodes, where they have one. Returns the work of that. */
-static inline uint64
+static pg_attribute_always_inline uint64
 add_fans(Closure *closure, SetBuilder *reached, NodeSet nodes)
 {
 	uint64 work = 0;
@@ -158,11 +158,20 @@ static bool
 unite_fans(Closure *closure, NodeSet successors, NodeSet *reached)
 {
 	uint32 times_cleared = closure->fans.times_cleared;
+	const NodeSet *known = NULL;
 	SetBuilder all;
 
 	nodeset_foreach (each, successors)
-		if (memo_get(&closure->fans, each.node) == NULL && !condense(closure, each.node))
+	{
+		known = memo_get(&closure->fans, each.node);
+		if (known == NULL && !condense(closure, each.node))
 			return false;
+	}
+	if (successors.count == 1 && known != NULL)
+	{
+		*reached = nodeset_retain(*known);
+		return true;
+	}
 	builder_begin(&all, closure->step->budget, closure->step->to_universe);
 	(void) add_fans(closure, &all, successors);
 	*reached = builder_finish(&all);
@@ -180,7 +189,7 @@ closure_fan(Closure *closure, NodeId node)
 	double work;
 
 	if (closure->nodes_reached > 0 && unite_fans(closure, successors, &fan))
-		work = fan.count * closure->work_done / closure->nodes_reached;
+		work = fan.count * closure->work_per_node;
 	else
 	{
 		uint64 before = step->runtime->work;
@@ -188,8 +197,10 @@ closure_fan(Closure *closure, NodeId node)
 		nodeset_replace(&fan, EMPTY_SET);
 		fan = reach_within(step, successors, REPEAT_UNBOUNDED);
 		work = (double) (step->runtime->work - before);
-		closure->work_done += work;
 		closure->nodes_reached += fan.count;
+		if (fan.count > 0)
+			closure->work_per_node +=
+				(work - fan.count * closure->work_per_node) / closure->nodes_reached;
 	}
 	closure->credit += work * (expects_many ? MANY_STARTS_SHARE : CREDIT_SHARE);
 	nodeset_release(successors);

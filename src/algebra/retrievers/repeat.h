@@ -32,8 +32,8 @@ typedef struct Closure
 	double credit; /* the work that condensing may still do */
 
 	/* By plain searches */
-	double work_done;
 	double nodes_reached;
+	double work_per_node;
 } Closure;
 
 extern void closure_open(Closure *closure, Retriever *step);

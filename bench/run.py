@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from bench import (data, endurance, engines, everyday, history, live, loading, lubm, mapping,
-                   paths, pushdown, queries, repetition, tracking, traversals)
+                   paths, pushdown, queries, repetition, shapes, tracking, traversals)
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
 from bench.workloads import WORKLOADS
@@ -14,7 +14,7 @@ from tools.server import Server
 
 SECTIONS = ["traversal", "pairs", "point", "web-hop", "everyday", "repetition", "pushdown",
             "paths", "steps", "engines", "lubm", "load", "history", "tracking", "mapping", "live",
-            "endurance", "scale"]
+            "endurance", "shapes", "scale"]
 
 
 def run(server: Server, chosen: list[str]) -> None:
@@ -56,7 +56,8 @@ def run(server: Server, chosen: list[str]) -> None:
     if "mapping" in chosen:
         with loading.scratch_database(server) as connection:
             mapping.measure(report, connection)
-    for name, section in ("live", live.measure), ("endurance", endurance.measure):
+    for name, section in (("live", live.measure), ("endurance", endurance.measure),
+                          ("shapes", shapes.measure)):
         if name in chosen:
             with loading.scratch_database(server) as connection:
                 section(server, report, connection)

@@ -14,7 +14,7 @@ from tools.server import Connection, Server
 
 FOLDER = PUBLIC_DATA.parent / "everyday"
 
-SHAPES = {
+SHAPES: dict[str, dict[str, int]] = {
     "default": {},
     "deep": {"groups": 20000, "fanout": 2, "side": 300},
     "flat": {"groups": 100000, "fanout": 30, "side": 700},

@@ -153,9 +153,9 @@ def measure_update_and_read(bench: Bench) -> None:
 def measure_quiet_read(bench: Bench) -> None:
     bench.report.table(f"Ancestors with nothing pending, on {bench.size:,} rows (ms)",
                        "plain", "live", "ratio")
-    plain, live = latencies(bench.server, *(
-        MOVE.format(size=bench.size) + GRAPH_ANCESTORS.format(ref=ref)
-        for ref in ("org@plain", "org")), database=DATABASE)
+    read = MOVE.format(size=bench.size) + GRAPH_ANCESTORS
+    plain, live = latencies(bench.server, read.format(ref="org@plain"), read.format(ref="org"),
+                            DATABASE)
     bench.report.row("one row's", plain, live, live / plain)
     bench.report.at_most(f"a quiet live read, times a plain one, {bench.size:,} rows",
                          live / plain, 1.2)

@@ -75,6 +75,7 @@ typedef struct Planner
 	struct planset_hash *plans;
 	int count;
 	bool rewrites;
+	List *trial_readers; /* what trials have opened for each plan, by its id */
 } Planner;
 
 /* graphq.enable_rewrite and graphq.enable_sharing */

@@ -7,6 +7,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "algebra/trial/trial.h"
 #include "algebra/trial/walk.h"
@@ -151,15 +152,22 @@ with_rows(Estimate estimate, double rows)
 	return (Estimate){rows, Min(estimate.sources, rows), Min(estimate.targets, rows)};
 }
 
+/* A statement may ask this for each of its rows, so it leaves no samples behind. */
 Estimate
 trial_estimate_from(Planner *planner, GraphPlan *plan, NodeSet sources)
 {
 	Estimate estimate = plan_estimate(planner, plan);
 	Walk walk = begin_walk(planner);
+	MemoryContext samples =
+		AllocSetContextCreate(CurrentMemoryContext, "graphq trial", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext outer = MemoryContextSwitchTo(samples);
+	double rows = count_pairs(&walk, plan, sample_of_set(sources, SAMPLE_NODES));
 
+	MemoryContextSwitchTo(outer);
+	MemoryContextDelete(samples);
 	estimate.rows *= Min(sources.count / Max(estimate.sources, 1), 1);
 	estimate.sources = sources.count;
-	return with_rows(estimate, count_pairs(&walk, plan, sample_of_set(sources, SAMPLE_NODES)));
+	return with_rows(estimate, rows);
 }
 
 /* A sample misses the few large fans, as at the top of a tree, which the other direction spreads.

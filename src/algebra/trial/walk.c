@@ -18,41 +18,46 @@
 /* Up to so many, a set that others are tested against is listed whole. */
 #define LISTED_NODES 256
 
-typedef struct PlanFacts
+/* These last as long as the view does, so all trials share them. */
+typedef struct Readers
 {
 	Adjacency *adjacency;
 	Filter filter;
-	bool knows_members;
-	Sample members;
-} PlanFacts;
+} Readers;
 
-static PlanFacts *
-facts_of(Walk *walk, const GraphPlan *plan)
+static void **
+place_of(List **by_id, const GraphPlan *plan)
 {
-	ListCell *cell;
+	while (list_length(*by_id) <= plan->id)
+		*by_id = lappend(*by_id, NULL);
+	return &lfirst(list_nth_cell(*by_id, plan->id));
+}
 
-	while (list_length(walk->states) <= plan->id)
-		walk->states = lappend(walk->states, NULL);
-	cell = list_nth_cell(walk->states, plan->id);
-	if (lfirst(cell) == NULL)
+static Readers *
+readers_of(Walk *walk, const GraphPlan *plan)
+{
+	View *view = walk->planner->view;
+	MemoryContext outer = MemoryContextSwitchTo(view->context);
+	Readers **readers = (Readers **) place_of(&walk->planner->trial_readers, plan);
+
+	if (*readers == NULL)
 	{
-		PlanFacts *facts = palloc0(sizeof(PlanFacts));
-
+		*readers = palloc0(sizeof(Readers));
 		if (plan->predicate != NULL)
-			facts->filter = filter_open(walk->planner->view, plan->entity, plan->predicate);
-		lfirst(cell) = facts;
+			(*readers)->filter = filter_open(view, plan->entity, plan->predicate);
 	}
-	return lfirst(cell);
+	MemoryContextSwitchTo(outer);
+	return *readers;
 }
 
 Adjacency *
 walk_adjacency(Walk *walk, GraphPlan *edges)
 {
-	PlanFacts *facts = facts_of(walk, edges);
+	Readers *readers = readers_of(walk, edges);
 
-	if (facts->adjacency == NULL)
-		facts->adjacency = adjacency_open(walk->planner->view, edges->entity, edges->backward);
-	return facts->adjacency;
+	if (readers->adjacency == NULL)
+		readers->adjacency = adjacency_open(walk->planner->view, edges->entity, edges->backward);
+	return readers->adjacency;
 }
 
 static NodeTable *
@@ -122,7 +127,7 @@ subtract(Sample a, Sample b, double population)
 static Sample
 keep_passing(Walk *walk, GraphPlan *where, Sample candidates)
 {
-	Sample passed = sift(candidates, passes_filter, &facts_of(walk, where)->filter, true);
+	Sample passed = sift(candidates, passes_filter, &readers_of(walk, where)->filter, true);
 
 	walk->allowance -= candidates.count;
 	return passed.count > 0 || sample_is_exact(candidates)
@@ -130,17 +135,26 @@ keep_passing(Walk *walk, GraphPlan *where, Sample candidates)
 			   : resize(candidates, sample_weight(candidates) / 4);
 }
 
+/* Releases the set. */
+static Sample
+sample_found(NodeSet set)
+{
+	Sample sample = sample_of_set(set, LISTED_NODES);
+
+	nodeset_release(set);
+	return sample;
+}
+
 static Sample
 list_matches(Walk *walk, GraphPlan *where)
 {
-	Filter *filter = &facts_of(walk, where)->filter;
+	Filter *filter = &readers_of(walk, where)->filter;
 	const NodeTable *nodes = nodes_of(walk, where->source);
 	uint64 indexed = filter_count(filter);
 	Sample matches;
 
 	if (indexed <= LISTED_NODES)
-		return keep_passing(walk, where,
-							sample_of_set(filter_collect(filter, false), LISTED_NODES));
+		return keep_passing(walk, where, sample_found(filter_collect(filter, false)));
 	matches =
 		keep_passing(walk, where, sample_of_range(nodes->universe, nodes->count, LISTED_NODES));
 	return resize(matches, Min(matches.size, (double) indexed));
@@ -150,8 +164,7 @@ static Sample
 list_keys(Walk *walk, const GraphPlan *keys)
 {
 	int count = Min(keys->key_count, LISTED_NODES);
-	Sample found =
-		sample_of_set(nodes_find_all(nodes_of(walk, keys->source), keys->keys, count), count);
+	Sample found = sample_found(nodes_find_all(nodes_of(walk, keys->source), keys->keys, count));
 
 	return resize(found, found.size * keys->key_count / Max(count, 1));
 }
@@ -223,15 +236,16 @@ find_members(Walk *walk, GraphPlan *set)
 Sample
 walk_members(Walk *walk, GraphPlan *set)
 {
-	PlanFacts *facts = facts_of(walk, set);
+	Sample *members = *place_of(&walk->members, set);
 
 	check_stack_depth();
-	if (!facts->knows_members)
-		facts->members = walk->allowance-- > 0
-							 ? find_members(walk, set)
-							 : (Sample){.size = plan_estimate(walk->planner, set).rows};
-	facts->knows_members = true;
-	return facts->members;
+	if (members != NULL)
+		return *members;
+	members = palloc(sizeof(Sample));
+	*members = walk->allowance-- > 0 ? find_members(walk, set)
+									 : (Sample){.size = plan_estimate(walk->planner, set).rows};
+	*place_of(&walk->members, set) = members;
+	return *members;
 }
 
 /* Looks at evenly spaced edges, so that a hub costs no more than any other node. */
@@ -239,7 +253,7 @@ static Sample
 cross_edges(Walk *walk, GraphPlan *edges, Sample from)
 {
 	Adjacency *adjacency = walk_adjacency(walk, edges);
-	Filter *filter = &facts_of(walk, edges)->filter;
+	Filter *filter = &readers_of(walk, edges)->filter;
 	NodeSet *fans = palloc(from.count * sizeof(NodeSet));
 	Members reached = {0};
 	uint64 total = 0;

@@ -22,7 +22,7 @@ typedef struct Walk
 	int64 allowance;
 	bool has_extended;
 
-	List *states; /* what it has found out about each plan, by its id */
+	List *members; /* the Sample of each set that it has listed, by the plan's id */
 } Walk;
 
 extern Sample walk_members(Walk *walk, GraphPlan *set);

@@ -8,11 +8,16 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "algebra/trial/walk.h"
 #include "base/sets/nodemap.h"
 
 /* A search is exact for so many nodes, which is how it sees whether ways meet. */
 #define FIRST_NODES 256
+
+/* A long chain is put at no less than one in so many of the nodes that it could reach. */
+#define CHAIN_SHARE 8
 
 #define WIDEST_FRINGE 1024
 #define EXTENSION_SHARE 32
@@ -54,6 +59,17 @@ extend_allowance(Walk *walk, const Search *search, Sample fringe, uint32 populat
 	walk->allowance += Min(population / EXTENSION_SHARE, LARGEST_EXTENSION);
 }
 
+/* One that was cut short goes on at its last width, or to the end. A chain can end anywhere. */
+static double
+guess_whole_size(const Search *search, Sample fringe, int64 steps, double most)
+{
+	if (steps > 0)
+		return search->size + fringe.size * (double) steps;
+	if (!search->ways_meet && search->size >= FIRST_NODES && fringe.size < SAMPLE_NODES)
+		return Max(sqrt(search->size * most), most / CHAIN_SHARE);
+	return most;
+}
+
 static Sample
 search_within(Walk *walk, GraphPlan *step, Sample from, int64 steps)
 {
@@ -76,9 +92,8 @@ search_within(Walk *walk, GraphPlan *step, Sample from, int64 steps)
 	walk->room = room;
 	nodemap_clear(&search.marks.words);
 
-	/* One that was cut short is taken to go on at its last width, or to the end. */
 	if (fringe.size > 0 && steps != 0)
-		search.size = steps < 0 ? most : search.size + fringe.size * (double) steps;
+		search.size = guess_whole_size(&search, fringe, steps, most);
 	all = sample_of_members(walk->budget, &search.reached, nodes->count, room);
 	all.size = Min(search.size, most);
 	return all;

@@ -198,3 +198,22 @@ trial_estimate(Planner *planner, GraphPlan *plan)
 	}
 	return with_rows(estimate, rows);
 }
+
+/* A fan that is too large to list may or may not lead back, and counts as half. */
+double
+trial_count_loops(Planner *planner, GraphPlan *plan)
+{
+	Walk walk = begin_walk(planner);
+	Sample sources = sample_sources(&walk, plan);
+	double loops = 0;
+	uint32 tried = 0;
+
+	while (tried < sources.count && walk.allowance > 0)
+	{
+		NodeId *source = &sources.nodes[spread(tried++, sources.count)];
+		Sample fan = walk_image(&walk, plan, (Sample){source, 1, 1});
+
+		loops += sample_contains(fan, *source) ? 1 : sample_is_exact(fan) ? 0 : 0.5;
+	}
+	return tried > 0 ? Max(loops, 0.25) / tried * sources.size : sources.size;
+}

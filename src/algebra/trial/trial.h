@@ -14,4 +14,7 @@ extern Estimate trial_estimate(Planner *planner, GraphPlan *plan);
 /* Of the pairs that start from some nodes */
 extern Estimate trial_estimate_from(Planner *planner, GraphPlan *plan, NodeSet sources);
 
+/* Of the nodes that a plan from a type to itself pairs with themselves */
+extern double trial_count_loops(Planner *planner, GraphPlan *plan);
+
 #endif

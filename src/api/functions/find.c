@@ -197,6 +197,9 @@ estimate_pairs(RowSource *self, const Bounds *bounds)
 								  (double) Max(contents_count(self->contents), 1));
 	if (bounds->is_loop)
 		estimate.rows = Min(estimate.rows, Min(estimate.sources, estimate.targets));
+	if (bounds->is_loop && self->nodes[0] == self->nodes[1])
+		estimate.rows =
+			Min(estimate.rows, trial_count_loops(self->query.runtime->planner, self->query.plan));
 	return estimate;
 }
 

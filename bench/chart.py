@@ -2,7 +2,7 @@
 
 import math
 
-STYLES = {"graph_count": "#0b6e4f", "graph_find": "#5fb99a", "DuckDB": "#d99a00",
+STYLES = {"graph_find": "#0b6e4f", "graph_count": "#5fb99a", "DuckDB": "#d99a00",
           "Kuzu": "#c4432b", "pgRouting": "#7b52ab", "SQL": "#336791"}
 LEFT, TOP, WIDTH, ROW = 140, 44, 620, 24
 LOWEST, HIGHEST = -2, 5  # powers of ten, in milliseconds

@@ -24,40 +24,40 @@ def load_and_check(server: Server, workload: Workload) -> int:
 
 
 def time_contenders(server: Server, peers: Peers, workload: Workload) -> tuple[int, Times]:
+    """All sum the keys, but for graph_count and the bare loop, which only count."""
     rows = load_and_check(server, workload)
     with server.connect() as connection, connect_for_sql(server) as sql_connection:
-        times = {"graph_count": warm(connection, workload.count_direct()),
-                 "graph_find": warm(connection, workload.count_found()),
-                 "SQL": warm(sql_connection, workload.count_sql())}
+        key_sum = workload.check_sum(sql_connection)
+        times = {"graph_find": warm(connection, workload.sum_found()),
+                 "graph_count": warm(connection, workload.count_direct()),
+                 "SQL": warm(sql_connection, workload.sum_of(workload.sql))}
     others = {"bare loop": peers.time_bare_loop(workload, rows)} | {
-        peer: peers.time(peer, workload, rows) for peer in peers.names}
+        peer: peers.time(peer, workload, key_sum) for peer in peers.names}
     return rows, times | {name: time for name, time in others.items() if time is not None}
 
 
 def report_ratios(report: Report, peers: list[str], results: dict[str, Times]) -> None:
-    report.table("Times faster than SQL, and than the fastest peer",
-                 "find/SQL", "count/SQL", "find/peer", "count/peer")
-    columns: list[list[float]] = [[], [], [], []]
+    report.table("Summing the keys, times faster than", "SQL", "best peer")
+    over_sql, over_peers = [], []
     for name, times in results.items():
-        rivals = [times["SQL"]] + sorted(times[peer] for peer in peers if peer in times)[:1]
-        ratios = [rival / times[ours] for rival in rivals for ours in ("graph_find", "graph_count")]
-        report.row(name, *ratios)
-        for column, ratio in zip(columns, ratios):
-            column.append(ratio)
-        report.at_least(f"{name}, times faster than SQL", ratios[0], 5)
+        over_sql.append(times["SQL"] / times["graph_find"])
+        over_peer = sorted(times[peer] / times["graph_find"] for peer in peers if peer in times)[:1]
+        over_peers += over_peer
+        report.row(name, over_sql[-1], *over_peer)
+        report.at_least(f"{name}, times faster than SQL", over_sql[-1], 5)
         if name == "web-reach":
-            report.at_least("web-reach by graph_count, times faster than SQL", ratios[1], 100)
-        if len(rivals) > 1:
-            report.at_least(f"{name}, times faster than any peer", ratios[2], 1)
-            report.at_least(f"{name} by graph_count, times faster than any peer", ratios[3], 10)
+            report.at_least("web-reach by graph_count, times faster than SQL",
+                            times["SQL"] / times["graph_count"], 100)
+        if over_peer:
+            report.at_least(f"{name}, times faster than any peer", over_peer[0], 1)
         if "bare loop" in times:
             report.at_most(f"{name} by graph_count, times the bare loop",
                            times["graph_count"] / times["bare loop"], 1.5)
-    means = [geometric_mean(column) for column in columns if column]
+    means = [geometric_mean(ratios) for ratios in (over_sql, over_peers) if ratios]
     report.row("geometric mean", *means)
     report.at_least("geometric mean, times faster than SQL", means[0], 75)
-    if len(means) > 2:
-        report.at_least("geometric mean by graph_count, times faster than any peer", means[3], 30)
+    if over_peers:
+        report.at_least("geometric mean, times faster than any peer", means[1], 15)
 
 
 def measure_large(server: Server, report: Report, workloads: list[Workload]) -> None:
@@ -65,8 +65,9 @@ def measure_large(server: Server, report: Report, workloads: list[Workload]) -> 
     with connect_for_sql(server) as connection, tempfile.TemporaryDirectory() as directory:
         peers = Peers(connection, Path(directory))
         print("Peers:", ", ".join(peers.names) or "none; make bench-peers installs them")
-        contenders = ["graph_count", "graph_find", "SQL", *peers.names, "bare loop"]
-        report.table("Counting rows, warm (ms)", "rows", *contenders)
+        contenders = ["graph_find", "graph_count", "SQL", *peers.names, "bare loop"]
+        report.table("Summing the keys, warm (ms); graph_count and the bare loop only count",
+                     "rows", *contenders)
         for workload in workloads:
             rows, times = time_contenders(server, peers, workload)
             report.row(workload.name, rows, *(times.get(name, "") for name in contenders))

@@ -3,8 +3,8 @@
 import argparse
 import sys
 
-from bench import (data, endurance, engines, everyday, history, live, loading, lubm, mapping,
-                   paths, pushdown, queries, repetition, shapes, tracking, traversals)
+from bench import (data, endurance, engines, estimates, everyday, history, live, loading, lubm,
+                   mapping, paths, pushdown, queries, repetition, shapes, tracking, traversals)
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
 from bench.workloads import WORKLOADS
@@ -14,7 +14,7 @@ from tools.server import Server
 
 SECTIONS = ["traversal", "pairs", "point", "web-hop", "everyday", "repetition", "pushdown",
             "paths", "steps", "engines", "lubm", "load", "history", "tracking", "mapping", "live",
-            "endurance", "shapes", "scale"]
+            "endurance", "shapes", "scale", "estimates"]
 
 
 def run(server: Server, chosen: list[str]) -> None:
@@ -30,6 +30,8 @@ def run(server: Server, chosen: list[str]) -> None:
         queries.measure_large(server, report, large)
     if points := [each for each in workloads if each.kind == "point"]:
         queries.measure_points(server, report, points)
+    if estimated := list(WORKLOADS.values()) if "estimates" in chosen else workloads:
+        estimates.measure(server, report, estimated)
     if "web-hop" in chosen:
         queries.measure_web_hop(server, report)
     if "everyday" in chosen:

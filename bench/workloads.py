@@ -35,9 +35,26 @@ class Workload:
     def count_sql(self) -> str:
         return f"SELECT count(*) FROM ({self.sql}) AS answer"
 
+    def columns(self) -> list[str]:
+        return ["source", "target"] if self.kind == "pairs" else ["key"]
+
+    def has_text_keys(self) -> bool:
+        return self.graph == "ufc"
+
+    def key_sum(self) -> str:
+        """Uses every key, and returns one number. A key that is a name counts as its length."""
+        number = "length({})" if self.has_text_keys() else "{}::int"
+        return " + ".join(f"sum({number.format(column)})" for column in self.columns())
+
+    def sum_found(self) -> str:
+        return f"SELECT {self.key_sum()} FROM {self.find()}"
+
+    def sum_of(self, select: str) -> str:
+        return f"SELECT {self.key_sum()} FROM ({select}) AS answer ({', '.join(self.columns())})"
+
     def check(self, connection: Connection) -> int:
         """Raises unless graphq gives exactly the rows of the SQL. Returns how many there are."""
-        columns = ["source", "target"] if self.kind == "pairs" else ["key"]
+        columns = self.columns()
         as_text = ", ".join(f"{column}::text" for column in columns)
         [(rows, counted, missing, extra)] = connection.execute(f"""
             WITH found AS MATERIALIZED (SELECT {as_text} FROM {self.find()}),
@@ -50,6 +67,20 @@ class Workload:
             raise AssertionError(f"{self.name}: SQL gives {rows} rows; graphq misses {missing}, "
                                  f"adds {extra}, and counts {counted}")
         return int(rows)
+
+    def check_sum(self, connection: Connection) -> int:
+        """Raises unless graphq's keys have the sum that the SQL's have. Returns it."""
+        [(found,)] = connection.execute(self.sum_found())
+        [(wanted,)] = connection.execute(self.sum_of(self.sql))
+        if found != wanted:
+            raise AssertionError(f"{self.name}: SQL's keys sum to {wanted}, graphq's to {found}")
+        return int(wanted)
+
+    def estimate(self, connection: Connection) -> int:
+        """The rows that the planner expects"""
+        [([explanation],)] = connection.execute(
+            f"EXPLAIN (FORMAT json) SELECT * FROM {self.find()}")
+        return int(explanation["Plan"]["Plan Rows"])
 
 
 def read_workloads() -> dict[str, Workload]:

@@ -12,7 +12,7 @@ from test.support import DatabaseTest
 STAND_IN_ROWS = {
     "one-hop": 4, "coactors": 33, "ancestors": 9, "redundancy": 1552, "exactly": 25, "reach": 2562,
     "web-5-hops": 524, "web-reach": 2522, "intersection": 178, "union": 642, "exactly-pairs": 625,
-    "upto-pairs": 2791, "join-and": 1886, "join-chain": 6219, "sparse-closure": 289,
+    "upto-pairs": 2791, "triangles": 67, "join-chain": 6219, "sparse-closure": 289,
     "hierarchy-closure": 11173,
 }
 
@@ -26,6 +26,7 @@ class Workloads(DatabaseTest):
         for name, count in rows.items():
             with self.subTest(name):
                 self.assertEqual(WORKLOADS[name].check(self.connection), count)
+                self.assertGreater(WORKLOADS[name].check_sum(self.connection), count)
 
     def test_stand_in_tables(self):
         self.assertCountEqual(STAND_IN_ROWS, WORKLOADS)

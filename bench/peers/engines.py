@@ -1,4 +1,4 @@
-"""The peers: each loads a workload's graph and times its count. Any may be missing."""
+"""The peers: each loads a workload's graph and times the sum of its keys. Any may be missing."""
 
 import json
 import subprocess
@@ -54,14 +54,14 @@ def has_pgrouting(connection: Connection) -> bool:
     return True
 
 
-def quickest(peer: str, run: Run, statements: list[str], rows: int) -> float | None:
-    """None if no statement gives the right count in time."""
+def quickest(peer: str, run: Run, statements: list[str], key_sum: int) -> float | None:
+    """None if no statement gives the right sum in time."""
     times = []
     for statement in statements:
         try:
             first, value = run(statement)
-            if value != str(rows):
-                raise PeerFailed(f"it counts {value}, not {rows}")
+            if value != str(key_sum):
+                raise PeerFailed(f"its sum is {value}, not {key_sum}")
             times.append(median_of_runs(lambda: run(statement)[0], first))
         except PeerFailed as error:
             print(f"    ({peer} drops a spelling: {error})")
@@ -119,14 +119,14 @@ class Peers:
         [(value,)] = self.connection.execute("SHOW bench.value")
         return elapsed, value
 
-    def time(self, peer: str, workload: Workload, rows: int) -> float | None:
+    def time(self, peer: str, workload: Workload, key_sum: int) -> float | None:
         if peer == "pgRouting":
-            return quickest(peer, self.run_in_postgres, spellings.pgrouting(workload), rows)
+            return quickest(peer, self.run_in_postgres, spellings.pgrouting(workload), key_sum)
         load, spell = {"DuckDB": (self.load_duckdb, spellings.duckdb),
                        "Kuzu": (self.load_kuzu, spellings.kuzu)}[peer]
         with node_engine(peer, self.directory) as run:
-            load(run, workload.graph, "STRING" if workload.graph == "ufc" else "INT32")
-            return quickest(peer, run, spell(workload), rows)
+            load(run, workload.graph, "STRING" if workload.has_text_keys() else "INT32")
+            return quickest(peer, run, spell(workload), key_sum)
 
     def time_bare_loop(self, workload: Workload, rows: int) -> float | None:
         hops = {"web-reach": "0", "web-5-hops": "5"}.get(workload.name)

@@ -103,6 +103,16 @@ search_range(const Search *state, int field, const List *tests)
 						 &(Range){field, tests}, state->visit, state->argument);
 }
 
+static uint64
+search_one_range(const Search *state, Predicate *test)
+{
+	List *tests = list_make1(test);
+	uint64 found = search_range(state, test->left.field, tests);
+
+	list_free(tests);
+	return found;
+}
+
 static int
 place_at_constant(Value value, void *constant)
 {
@@ -176,7 +186,7 @@ search(const Search *state, Predicate *predicate)
 		predicate->right.field == TERM_CONSTANT)
 		return filter_passes(&(Filter){predicate, state->contents}, 0) ? NO_INDEX : 0;
 	if (is_range(predicate))
-		return search_range(state, predicate->left.field, list_make1(predicate));
+		return search_one_range(state, predicate);
 	if (predicate->kind == CONDITION_IN)
 		return search_values(state, &predicate->left, predicate->list, predicate->list_count);
 	if (predicate->kind == CONDITION_COMPARE && predicate->comparison == OPERATOR_EQ &&

@@ -58,6 +58,7 @@ GRAPH = """
 CALLS = [
     ("graph_find('g', 'n')", ["key"], list(FIELDS)),
     ("graph_find('g', 'n(1) >> e+')", ["key"], list(FIELDS)),
+    ("graph_find('g', 'n(id != 8 or t is null)')", ["key"], ["t", "i4"]),
     ("graph_edges('g', 'e')", ["source", "target"], ["w", "i4", "t"]),
     ("graph_edges('g', 'm')", ["source", "target"], ["v", "i4", "t"]),
     ("graph_find_pairs('g', 'e{1,2}')", ["source", "target"], []),
@@ -198,13 +199,27 @@ class Statements(Comparing):
         self.connection.execute("SET jit = off")
         self.connection.execute(GRAPH)
 
-    def test_random_statements(self):
+    def compare_random_statements(self, count):
         answered = []
-        for seed in seeds(700):
+        for seed in seeds(count):
             rng = random.Random(seed)
             with explained(f"SEED={seed}"):
                 answered.append(bool(self.both_ways(rng.choice(PLANS), Writer(rng).select())))
         self.assertTrue(len(answered) < 50 or sum(answered) > len(answered) / 2)
+
+    def test_random_statements(self):
+        self.compare_random_statements(600)
+
+    def test_random_statements_over_layers(self):
+        """The indexes of the lower ones still list old values and deleted rows."""
+        self.connection.execute("""
+            DELETE FROM e WHERE a % 19 = 0 OR b % 19 = 0; DELETE FROM n WHERE id % 19 = 0;
+            UPDATE n SET t = 'a', i4 = NULL WHERE id % 23 = 0;
+            SELECT graph_live('g');
+            UPDATE n SET t = NULL, i4 = 3 WHERE id % 10 = 0;
+            UPDATE e SET t = 'b', i4 = 2 WHERE a % 10 = 1;
+            INSERT INTO n (id, t, i4) VALUES (-1, 'a', 1); INSERT INTO e VALUES (1, -1, 1, 1)""")
+        self.compare_random_statements(300)
 
     def test_every_type_of_field(self):
         for name in FIELDS:

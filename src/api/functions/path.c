@@ -12,6 +12,9 @@
 #include "algebra/trial/trial.h"
 #include "api/call/bounds.h"
 
+/* An estimate searches for no more than these. */
+#define TRIED_TARGETS 64
+
 typedef struct PathRows
 {
 	RowSource base;
@@ -163,7 +166,25 @@ locate_target(RowSource *self, RowPlace *place)
 	place->nodes[0] = ((PathRows *) self)->tree->target;
 }
 
-/* How far a cost reaches shows only by searching, and such a search is mostly a small one. */
+/* How far a cost reaches shows only by searching. Past the nearest nodes, it goes on as it grew. */
+static double
+count_within_cost(const PathRows *rows, double most_cost)
+{
+	PathTree *tree = path_tree_by_weight(rows->weights, rows->root);
+	double quarter_cost = 0;
+
+	for (int count = 0; count < TRIED_TARGETS; count++)
+	{
+		if (!tree->next(tree) || tree->cost > most_cost)
+			return count;
+		if (count < TRIED_TARGETS / 4)
+			quarter_cost = tree->cost;
+	}
+	if (quarter_cost == 0 || quarter_cost == tree->cost)
+		return INFINITY;
+	return TRIED_TARGETS * pow(most_cost / tree->cost, log(4) / log(tree->cost / quarter_cost));
+}
+
 static Estimate
 estimate_all_paths(RowSource *self, const Bounds *bounds)
 {
@@ -177,7 +198,7 @@ estimate_all_paths(RowSource *self, const Bounds *bounds)
 	else if (bounds->keys[0].is_set)
 		count = bounds->keys[0].count;
 	else if (rows->weights != NULL && bounds->most_cost < INFINITY && hops >= MAX_NODES)
-		count = sqrt(self->nodes[0]->count);
+		count = Min(count_within_cost(rows, bounds->most_cost), self->nodes[0]->count);
 	else
 		count = trial_estimate_from(planner,
 									plan_repeat(planner, self->query.plan, 1,

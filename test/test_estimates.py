@@ -31,7 +31,8 @@ READS = {
              NODES("n(1) >> e{,30}"), PAIRS("e(w < 30)+"), PAIRS("e(w = 3)"), PAIRS("e{4}"),
              "graph_all_shortest_paths('g', 'e | ^e', 9000) WHERE hops <= 3",
              "graph_all_shortest_paths('g', 'e | ^e', 9000, weight => 'w')",
-             "graph_all_shortest_paths('g', 'e | ^e', 9000, weight => 'w') WHERE cost < 200"],
+             *(f"graph_all_shortest_paths('g', 'e | ^e', 9000, weight => 'w') WHERE cost < {cost}"
+               for cost in (60, 200, 1000, 9000))],
     "star": [NODES("n(1) >> ^e"), NODES("n(2) >> e+"), NODES("n(2) >> e / ^e"),
              NODES("n(1) >> ^e(w = 3)"), NODES("n(1) >> ^e / e"),
              PAIRS("e+"), PAIRS("^e / e"), PAIRS("e / e")],

@@ -24,6 +24,20 @@ begin_walk(Planner *planner)
 	return (Walk){planner, planner->view->budget, SAMPLE_NODES, ALLOWANCE};
 }
 
+static NodeId
+source_in_block(Reader *reader, uint32 block, uint32 place)
+{
+	const BlockInfo *info = &reader->section->blocks[block];
+	const NodeId *nodes;
+
+	if (block_is_dense(info))
+		return (NodeId) (info->first + place);
+	reader_load(reader, block);
+	nodes = edge_block(info, reader->data).nodes;
+	assume(nodes != NULL);
+	return nodes[place];
+}
+
 /* Evenly spaced, of those in the layer that has the most */
 static Sample
 sources_of_edges(Walk *walk, GraphPlan *edges)
@@ -46,18 +60,11 @@ sources_of_edges(Walk *walk, GraphPlan *edges)
 	for (uint64 parts = Min(rows, SAMPLE_NODES); sources.count < parts; sources.count++)
 	{
 		uint64 place = (sources.count * 2ULL + 1) * rows / (parts * 2);
-		const BlockInfo *info;
 
 		assume(reader.section != NULL);
 		while (place >= passed + reader.section->blocks[block].rows)
 			passed += reader.section->blocks[block++].rows;
-		info = &reader.section->blocks[block];
-		if (!block_is_dense(info))
-			reader_load(&reader, block);
-		assume(block_is_dense(info) || reader.data != NULL);
-		sources.nodes[sources.count] = block_is_dense(info)
-										   ? (NodeId) (info->first + place - passed)
-										   : edge_block(info, reader.data).nodes[place - passed];
+		sources.nodes[sources.count] = source_in_block(&reader, block, (uint32) (place - passed));
 	}
 	return sources;
 }

@@ -62,5 +62,7 @@ def measure(server: Server, report: Report, connection: Connection) -> None:
                 report.row(f"minute {minute + 1}", *peaks(samples[-SAMPLES_A_MINUTE:]))
         report.row("transactions a second", writers.result().rate)
     third = len(samples) // 3
-    for name, middle, last in zip(MEASURES, peaks(samples[third:-third]), peaks(samples[-third:])):
+    report.at_most("the most that was pending, in seconds of writes", peaks(samples)[0] / RATE, 2)
+    for name, middle, last in list(zip(MEASURES, peaks(samples[third:-third]),
+                                       peaks(samples[-third:])))[1:]:
         report.at_most(f"{name} in the last third, times the middle one", last / middle, LEVEL)

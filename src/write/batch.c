@@ -10,12 +10,16 @@
 #include "base/values/packed.h"
 #include "write/batch.h"
 #include "write/keytable.h"
+#include "write/put_queue.h"
 
 /* What waits may take a third of the free budget, since growing and sorting it take the rest. */
 #define WAITING_SHARE 3
 
 /* The share of the budget for the edges of one deleted node. More go in layers of their own. */
 #define INCIDENT_SHARE 16
+
+/* A run of puts is queued from this length on, so that a small commit pays nothing for it. */
+#define LONG_RUN 64
 
 /* One way in which a relation meets a type */
 typedef struct Incidence
@@ -51,12 +55,22 @@ batch_begin(Commit *commit)
 	return batch;
 }
 
+static inline void
+end_run(Batch *batch)
+{
+	if (batch->queue != NULL)
+		put_queue_finish(batch->queue);
+	batch->queue = NULL;
+	batch->run_length = 0;
+}
+
 static void
 flush(Batch *batch, bool is_last)
 {
 	MemoryContext outer = MemoryContextSwitchTo(batch->context);
 	NewRoot root;
 
+	end_run(batch);
 	if (batch->held != NULL)
 		held_spill(batch->held);
 	root = batch_write_layer(batch, is_last);
@@ -122,20 +136,38 @@ pending_for(Batch *batch, const Entity *entity)
 }
 
 static inline Pending *
-start_put(Batch *batch, const Entity *entity)
+continue_run(Batch *batch, const Entity *entity)
 {
 	make_way(batch, false);
 	if (batch->put_into == NULL || batch->put_into->entity != entity)
+	{
+		end_run(batch);
 		batch->put_into = pending_for(batch, entity);
+	}
 	batch->sequence++;
 	return batch->put_into;
+}
+
+/* For a put that does not go through the queue */
+static inline Pending *
+start_put(Batch *batch, const Entity *entity)
+{
+	end_run(batch);
+	return continue_run(batch, entity);
 }
 
 static inline void
 put_row(Batch *batch, const Entity *entity, RowKey key)
 {
-	Pending *pending = start_put(batch, entity);
+	Pending *pending = continue_run(batch, entity);
 
+	if (unlikely(++batch->run_length == LONG_RUN) && put_queue_suits(pending))
+		batch->queue = put_queue_create(batch->budget, pending);
+	if (batch->queue != NULL && put_queue_add(batch->queue, key, batch->sequence))
+	{
+		batch->put_row = NO_ROW;
+		return;
+	}
 	if (entity->kind == ENTITY_TYPE)
 		batch->put_row = keytable_number(pending->keys, key.source);
 	else

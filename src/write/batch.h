@@ -56,8 +56,12 @@ typedef struct Batch
 
 	/* The last put */
 	Pending *put_into;
-	RowId put_row;
+	RowId put_row; /* NO_ROW if it is in the queue */
 	uint64 sequence;
+
+	/* Of an unbroken run of puts into one entity */
+	uint64 run_length;
+	struct PutQueue *queue; /* NULL while the run is short */
 
 	/* If set, a row put twice with different fields is an error. If not, the later put wins. */
 	struct Journal *journal;

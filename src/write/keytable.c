@@ -94,33 +94,87 @@ find_stored_or_equal(KeyTable *table, Text key)
 	return node;
 }
 
-/* Takes a key as it was given, which its type must be able to read. May leak. */
-NodeId
-keytable_number(KeyTable *table, Text given)
+static inline Spelling
+spelling_of(Text key, uint64 hash)
 {
-	Text key = key_require(&table->nodes->key, given);
-	Spelling spelling = {{.data = key.data}, key.length};
-	KeyEntry *entry;
-	bool found;
+	Spelling spelling = {{.data = key.data}, key.length, (uint32) hash};
 
-	spelling.hash = hash_bytes((const unsigned char *) key.data, (int) key.length);
 	if (key.length <= SHORT_KEY_BYTES)
 	{
 		spelling.packed = 0;
 		for (uint32 i = 0; i < key.length; i++)
 			spelling.packed = spelling.packed << 8 | (uint8) key.data[i];
 	}
-	entry = keymap_insert(table->known, spelling, &found);
+	return spelling;
+}
+
+static inline NodeId
+number_key(KeyTable *table, Text key, uint64 hash, bool may_be_stored)
+{
+	bool found;
+	KeyEntry *entry = keymap_insert(table->known, spelling_of(key, hash), &found);
+
 	if (found)
 		return entry->node;
 
-	entry->node = find_stored_or_equal(table, key);
+	entry->node = may_be_stored ? find_stored_or_equal(table, key) : NO_NODE;
 	if (entry->node == NO_NODE)
 		entry->node = number_new_key(table, arena_copy(table->arena, key));
 	if (key.length > SHORT_KEY_BYTES)
 		entry->spelling.data = table->folds != NULL ? arena_copy(table->arena, key).data
 													: keytable_key(table, entry->node).data;
 	return entry->node;
+}
+
+/* Takes a key as it was given, which its type must be able to read. May leak. */
+NodeId
+keytable_number(KeyTable *table, Text given)
+{
+	Text key = key_require(&table->nodes->key, given);
+
+	return number_key(table, key, key_hash(key), true);
+}
+
+/* Starts to fetch what keytable_find_together() reads first. The key is well spelled. */
+KeySearch
+keytable_begin_search(const KeyTable *table, Text key)
+{
+	uint64 hash = key_hash(key);
+	const KeyEntry *home = &table->known->data[hash & table->known->sizemask];
+
+	__builtin_prefetch(home);
+	__builtin_prefetch(home + 2);
+	return (KeySearch){key, hash, NO_NODE};
+}
+
+/*
+ * For a table without folds. Stored keys are not remembered: finding them again is
+ * cheap this way, and the memory is better spent on rows, which makes fewer layers.
+ */
+void
+keytable_find_together(KeyTable *table, KeySearch *searches, int count)
+{
+	Assert(table->folds == NULL);
+	if (table->nodes->run_count == 0)
+		return;
+	for (int i = 0; table->known->members > 0 && i < count; i++)
+	{
+		const KeyEntry *entry =
+			keymap_lookup(table->known, spelling_of(searches[i].key, searches[i].hash));
+
+		if (entry != NULL)
+			searches[i].node = entry->node;
+	}
+	nodes_find_together(table->nodes, searches, count);
+}
+
+/* After keytable_find_together() */
+NodeId
+keytable_end_search(KeyTable *table, KeySearch *search)
+{
+	if (search->node == NO_NODE)
+		search->node = number_key(table, search->key, search->hash, false);
+	return search->node;
 }
 
 Text

@@ -133,6 +133,102 @@ nodes_find(NodeTable *nodes, Text key)
 	return NO_NODE;
 }
 
+/* A key that is being looked for among others */
+typedef struct Probe
+{
+	int place;
+	const uint32 *slot; /* its home in the run at hand */
+	const uint32 *end;	/* of that block of slots */
+} Probe;
+
+static void
+aim_probe(KeyRun *run, Probe *probe, uint64 hash)
+{
+	uint32 at = key_home(hash, run->index.section->rows);
+
+	probe->slot = probe->end = NULL;
+	if (!reader_seek(&run->index, at))
+		return;
+	probe->slot = (const uint32 *) run->index.data + (at - run->index.info->first);
+	probe->end = (const uint32 *) run->index.data + run->index.info->rows;
+	__builtin_prefetch(probe->slot);
+}
+
+/* NO_NODE if the run lacks the key. Else its likeliest node, which run_find() may correct. */
+static NodeId
+guess_node(const KeyRun *run, const Probe *probe, uint64 hash)
+{
+	const Section *keys = run->keys.section;
+	uint32 mask = key_place_mask((uint32) keys->rows);
+
+	for (const uint32 *slot = probe->slot; slot != probe->end; slot++)
+	{
+		uint32 position = (*slot & mask) - 1;
+
+		if (*slot == 0)
+			return NO_NODE;
+		if (*slot == key_slot(hash, *slot & mask, mask) && position < keys->rows)
+			return (NodeId) keys->first + position;
+	}
+	return (NodeId) keys->first;
+}
+
+/* Returns how many of the probes are left, for the other runs. */
+static int
+probe_run(NodeTable *nodes, KeyRun *run, KeySearch *searches, Probe *probes, int count)
+{
+	NodeId guesses[MAX_KEYS_AT_ONCE];
+	Text guessed_keys[MAX_KEYS_AT_ONCE];
+	int places[MAX_KEYS_AT_ONCE];
+	int guess_count = 0;
+	int left = 0;
+
+	for (int i = 0; i < count; i++)
+		aim_probe(run, &probes[i], searches[probes[i].place].hash);
+	for (int i = 0; i < count; i++)
+	{
+		guesses[guess_count] = guess_node(run, &probes[i], searches[probes[i].place].hash);
+		if (guesses[guess_count] == NO_NODE)
+			probes[left++].place = probes[i].place;
+		else
+			places[guess_count++] = probes[i].place;
+	}
+	nodes_keys(nodes, guesses, guess_count, guessed_keys);
+	for (int i = 0; i < guess_count; i++)
+	{
+		KeySearch *search = &searches[places[i]];
+		NodeId node = guesses[i];
+
+		/* An erased key is empty too, so only its slot tells it from the empty key. */
+		if (search->key.length == 0 || !text_equal(guessed_keys[i], search->key))
+			node = run_find(run, search->key, search->hash);
+		if (node == NO_NODE || nodes_is_dead(nodes, node))
+			probes[left++].place = places[i];
+		else
+			search->node = node;
+	}
+	return left;
+}
+
+/*
+ * Finds those of up to MAX_KEYS_AT_ONCE keys that have no node yet. A lookup is three
+ * cache misses, each waiting for the last, so all keys take each step together. A key
+ * has one living node at most, so the oldest run, which has the most, can go first.
+ */
+void
+nodes_find_together(NodeTable *nodes, KeySearch *searches, int count)
+{
+	Probe probes[MAX_KEYS_AT_ONCE];
+	int left = 0;
+
+	Assert(count <= MAX_KEYS_AT_ONCE);
+	for (int i = 0; i < count; i++)
+		if (searches[i].node == NO_NODE)
+			probes[left++].place = i;
+	for (int i = 0; i < nodes->run_count && left > 0; i++)
+		left = probe_run(nodes, &nodes->runs[i], searches, probes, left);
+}
+
 /*
  * The node whose key equals a well-spelled one, though it is spelled in another way.
  * No stored index knows of that, so the first such search reads all the keys.

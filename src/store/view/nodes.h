@@ -39,9 +39,17 @@ typedef struct NodeTable
 	struct KeyFolds *folds; /* made when it is first needed */
 } NodeTable;
 
+typedef struct KeySearch
+{
+	Text key;
+	uint64 hash; /* by key_hash() */
+	NodeId node; /* NO_NODE until it is found */
+} KeySearch;
+
 extern NodeTable *nodes_open(View *view, const Entity *type);
 extern uint32 nodes_universe_of_lowest(const NodeTable *nodes, int layers);
 extern NodeId nodes_find(NodeTable *nodes, Text key);
+extern void nodes_find_together(NodeTable *nodes, KeySearch *searches, int count);
 extern NodeId nodes_find_given(NodeTable *nodes, Text given);
 extern NodeId nodes_find_equal(NodeTable *nodes, Text key);
 extern NodeSet nodes_find_all(NodeTable *nodes, const Text *keys, int count);

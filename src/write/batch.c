@@ -92,14 +92,38 @@ settle_edges(Batch *batch)
 		held_settle(held);
 }
 
+/* What the last put's entity has taken from the budget to grow into */
+static size_t
+spare_bytes(const Batch *batch)
+{
+	const Pending *pending = batch->put_into;
+	size_t spare;
+
+	if (pending == NULL)
+		return 0;
+	spare = (pending->rows.capacity - pending->rows.count) * sizeof(RowId);
+	if (pending->entity->kind == ENTITY_TYPE)
+		return spare + keytable_spare_bytes(pending->keys);
+	if (pending->target != pending->source)
+		spare += keytable_spare_bytes(pending->target->keys);
+	return spare + keytable_spare_bytes(pending->source->keys);
+}
+
+/* Spare room does not count, or a layer would end just as an array had doubled. */
+static inline bool
+is_full(const Batch *batch)
+{
+	return batch->budget->used > batch->flush_at &&
+		   batch->budget->used > batch->flush_at + spare_bytes(batch);
+}
+
 static inline void
 make_way(Batch *batch, bool is_deleting)
 {
 	CHECK_FOR_INTERRUPTS();
 	if (is_deleting)
 		settle_edges(batch);
-	if (unlikely(batch->is_deleting != is_deleting || batch->budget->used > batch->flush_at) &&
-		batch->pending != NIL)
+	if (unlikely(batch->is_deleting != is_deleting || is_full(batch)) && batch->pending != NIL)
 		flush(batch, false);
 	batch->is_deleting = is_deleting;
 }

@@ -185,6 +185,16 @@ keytable_key(const KeyTable *table, NodeId node)
 	return table->added.items[node - table->nodes->universe];
 }
 
+/* What it holds for keys that have not come yet */
+size_t
+keytable_spare_bytes(const KeyTable *table)
+{
+	const keymap_hash *known = table->known;
+
+	return (known->grow_threshold - Min(known->members, known->grow_threshold)) * sizeof(KeyEntry) +
+		   (table->added.capacity - table->added.count) * sizeof(Text);
+}
+
 /* No more keys will come. Frees most of the memory. */
 void
 keytable_seal(KeyTable *table)

@@ -135,29 +135,28 @@ keytable_number(KeyTable *table, Text given)
 	return number_key(table, key, key_hash(key), true);
 }
 
-/* Starts to fetch what keytable_find_together() reads first. The key is well spelled. */
-KeySearch
-keytable_begin_search(const KeyTable *table, Text key)
+/* In a loop of their own, since even a prefetch waits for its page to be found. */
+static void
+prefetch_entries(const KeyTable *table, const KeySearch *searches, int count)
 {
-	uint64 hash = key_hash(key);
-	const KeyEntry *home = &table->known->data[hash & table->known->sizemask];
+	const KeyEntry *homes[MAX_KEYS_AT_ONCE];
+	int wanted = 0;
 
-	__builtin_prefetch(home);
-	__builtin_prefetch(home + 2);
-	return (KeySearch){key, hash, NO_NODE};
+	for (int i = 0; i < count; i++)
+	{
+		homes[wanted] = &table->known->data[searches[i].hash & table->known->sizemask];
+		wanted += searches[i].node == NO_NODE;
+	}
+	for (int i = 0; i < wanted; i++)
+		__builtin_prefetch(homes[i]);
+	for (int i = 0; i < wanted; i++)
+		__builtin_prefetch((const char *) homes[i] + 2 * sizeof(KeyEntry));
 }
 
-/*
- * For a table without folds. Stored keys are not remembered: finding them again is
- * cheap this way, and the memory is better spent on rows, which makes fewer layers.
- */
-void
-keytable_find_together(KeyTable *table, KeySearch *searches, int count)
+static void
+find_known(KeyTable *table, KeySearch *searches, int count)
 {
-	Assert(table->folds == NULL);
-	if (table->nodes->run_count == 0)
-		return;
-	for (int i = 0; table->known->members > 0 && i < count; i++)
+	for (int i = 0; i < count; i++)
 	{
 		const KeyEntry *entry =
 			keymap_lookup(table->known, spelling_of(searches[i].key, searches[i].hash));
@@ -165,12 +164,32 @@ keytable_find_together(KeyTable *table, KeySearch *searches, int count)
 		if (entry != NULL)
 			searches[i].node = entry->node;
 	}
-	nodes_find_together(table->nodes, searches, count);
+}
+
+/*
+ * Takes well-spelled keys, for a table without folds, and looks first where more keys are.
+ * Stored keys are not remembered: the memory is better spent on rows, for fewer layers.
+ */
+void
+keytable_find_together(KeyTable *table, KeySearch *searches, int count)
+{
+	Assert(table->folds == NULL && count <= MAX_KEYS_AT_ONCE);
+	if (table->known->members > table->nodes->count)
+	{
+		prefetch_entries(table, searches, count);
+		find_known(table, searches, count);
+		nodes_find_together(table->nodes, searches, count);
+	}
+	else
+	{
+		nodes_find_together(table->nodes, searches, count);
+		prefetch_entries(table, searches, count);
+	}
 }
 
 /* After keytable_find_together() */
 NodeId
-keytable_end_search(KeyTable *table, KeySearch *search)
+keytable_number_searched(KeyTable *table, KeySearch *search)
 {
 	if (search->node == NO_NODE)
 		search->node = number_key(table, search->key, search->hash, false);

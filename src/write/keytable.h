@@ -19,9 +19,8 @@ typedef struct KeyTable
 
 extern KeyTable *keytable_create(NodeTable *nodes, Arena *arena, bool trusts_spellings);
 extern NodeId keytable_number(KeyTable *table, Text key);
-extern KeySearch keytable_begin_search(const KeyTable *table, Text key);
 extern void keytable_find_together(KeyTable *table, KeySearch *searches, int count);
-extern NodeId keytable_end_search(KeyTable *table, KeySearch *search);
+extern NodeId keytable_number_searched(KeyTable *table, KeySearch *search);
 extern Text keytable_key(const KeyTable *table, NodeId node);
 extern size_t keytable_spare_bytes(const KeyTable *table);
 extern void keytable_seal(KeyTable *table);

@@ -62,7 +62,7 @@ put_queue_create(Budget *budget, Pending *pending)
 static inline NodeId
 number_end(QueuedEnd *end, int put)
 {
-	return keytable_end_search(end->table, &end->searches[end->search_of_put[put]]);
+	return keytable_number_searched(end->table, &end->searches[end->search_of_put[put]]);
 }
 
 static void
@@ -103,10 +103,9 @@ add_key(PutQueue *queue, QueuedEnd *end, Text key)
 {
 	if (end->count == 0 || !text_equal(end->searches[end->count - 1].key, key))
 	{
-		KeySearch *search = &end->searches[end->count++];
+		Text copy = {memcpy(queue->keys + queue->key_bytes, key.data, key.length), key.length};
 
-		*search = keytable_begin_search(end->table, key);
-		search->key.data = memcpy(queue->keys + queue->key_bytes, key.data, key.length);
+		end->searches[end->count++] = (KeySearch){copy, key_hash(key), NO_NODE};
 		queue->key_bytes += key.length;
 	}
 	end->search_of_put[queue->count] = end->count - 1;

@@ -14,6 +14,9 @@
 
 #define MAX_NEIGHBOURS 200000000
 
+/* How many keys ahead a slot of the key index is fetched */
+#define PREFETCHED_SLOTS 16
+
 struct SectionWriter
 {
 	LayerWriter *writer;
@@ -264,6 +267,9 @@ write_key_index(SectionWriter *section)
 		uint32 at = key_home(section->hashes.items[i], slot_count);
 
 		CHECK_FOR_INTERRUPTS();
+		if (i + PREFETCHED_SLOTS < keys)
+			__builtin_prefetch(
+				&slots[key_home(section->hashes.items[i + PREFETCHED_SLOTS], slot_count)]);
 		while (slots[at] != 0)
 			at = at + 1 < slot_count ? at + 1 : 0;
 		slots[at] = key_slot(section->hashes.items[i], i + 1, mask);

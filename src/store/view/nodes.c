@@ -151,7 +151,6 @@ aim_probe(KeyRun *run, Probe *probe, uint64 hash)
 		return;
 	probe->slot = (const uint32 *) run->index.data + (at - run->index.info->first);
 	probe->end = (const uint32 *) run->index.data + run->index.info->rows;
-	__builtin_prefetch(probe->slot);
 }
 
 /* NO_NODE if the run lacks the key. Else its likeliest node, which run_find() may correct. */
@@ -185,6 +184,8 @@ probe_run(NodeTable *nodes, KeyRun *run, KeySearch *searches, Probe *probes, int
 
 	for (int i = 0; i < count; i++)
 		aim_probe(run, &probes[i], searches[probes[i].place].hash);
+	for (int i = 0; i < count; i++)
+		__builtin_prefetch(probes[i].slot);
 	for (int i = 0; i < count; i++)
 	{
 		guesses[guess_count] = guess_node(run, &probes[i], searches[probes[i].place].hash);
@@ -319,8 +320,11 @@ nodes_keys(NodeTable *nodes, const NodeId *numbers, int count, Text *keys)
 			nodes_turn_to(nodes, numbers[i]);
 		offsets[i] = nodes->recent_offsets + (numbers[i] - nodes->recent_first);
 		keys[i].data = nodes->recent_bytes;
-		__builtin_prefetch(offsets[i]);
 	}
+
+	/* A prefetch waits for its page to be found, and only those close together wait at once. */
+	for (int i = 0; i < count; i++)
+		__builtin_prefetch(offsets[i]);
 	for (int i = 0; i < count; i++)
 	{
 		keys[i] = (Text){keys[i].data + offsets[i][0], offsets[i][1] - offsets[i][0]};

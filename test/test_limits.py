@@ -313,6 +313,26 @@ class LargeLoads(GraphTest):
         self.assertEqual(self.count("a"), 10)
         self.assertEqual(self.rows("SELECT * FROM graph_check('g')"), [])
 
+    def test_keys_of_many_layers(self):
+        """Stored, deleted, new, empty and very long keys mix, and each edge keeps its field."""
+        self.connection.execute("""
+            CREATE FUNCTION key_of(i int) RETURNS text RETURN CASE
+                WHEN i = 500 THEN '' WHEN i % 9001 = 0 THEN lpad(i::text, 9000, 'x')
+                WHEN i % 7 = 0 THEN lpad(i::text, 300, 'x') ELSE i::text END;
+            CREATE TABLE edges AS
+            SELECT key_of(i / 3) AS source, key_of(i * 7919 % 70001) AS target, i AS w
+            FROM generate_series(0, 149999) i""")
+        self.write("insert", "n", "SELECT key_of(i) FROM generate_series(0, 30000) i")
+        self.write("delete", "n", "SELECT key_of(i) FROM generate_series(0, 30000, 50) i")
+        self.write("insert", "n", "SELECT key_of(i) FROM generate_series(0, 30000, 100) i")
+        self.assert_one_commit("insert", "a", "TABLE edges")
+        self.limit_memory("1GB")
+        self.assert_same_rows(
+            self.rows("SELECT source, target, (fields ->> 'w')::int FROM graph_edges('g', 'a')"),
+            self.rows("TABLE edges"))
+        self.assertEqual(self.count("n"), 70001)
+        self.assertEqual(self.rows("SELECT * FROM graph_check('g')"), [])
+
     def test_deleting_a_node_with_more_edges_than_fit(self):
         self.write("insert", "a", "SELECT 0, generate_series(1, 600000)")
         self.assert_one_commit("delete", "n", "SELECT 0")

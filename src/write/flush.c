@@ -130,18 +130,38 @@ write_nodes(Batch *batch, Pending *pending, LayerWriter *writer)
 	section_finish(section);
 }
 
+static bool
+ever_had_edges(Adjacency *adjacency, NodeId source)
+{
+	for (int i = 0; i < adjacency->run_count; i++)
+		if (run_fan(&adjacency->runs[i], source).count > 0)
+			return true;
+	return false;
+}
+
+/* Most sources of a load are new to the relation, and one look settles all their rows. */
 static void
 drop_existing_edges(Pending *pending)
 {
 	Rows *rows = &pending->rows;
 	size_t kept = 0;
+	NodeId source = NO_NODE;
+	bool may_exist = true;
 
 	if (pending->contents->edges->edges == 0)
 		return;
 	for (size_t i = 0; i < rows->count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (!contents_has(pending->contents, rows->items[i]))
+		if (row_source(rows->items[i]) != source)
+		{
+			bool is_alone;
+
+			source = row_source(rows->items[i]);
+			is_alone = i + 1 == rows->count || row_source(rows->items[i + 1]) != source;
+			may_exist = is_alone || ever_had_edges(pending->contents->edges, source);
+		}
+		if (!may_exist || !contents_has(pending->contents, rows->items[i]))
 			rows->items[kept++] = rows->items[i];
 	}
 	rows->count = kept;

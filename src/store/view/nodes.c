@@ -75,11 +75,17 @@ nodes_universe_of_lowest(const NodeTable *nodes, int layers)
 	return nodes->universe;
 }
 
-static Text
-run_key(KeyRun *run, NodeId node)
+static inline void
+seek_key(KeyRun *run, NodeId node)
 {
 	if (!reader_seek(&run->keys, node))
 		layer_report_damage(run->keys.graph, &run->keys.section->layer->id, "a key is missing");
+}
+
+static Text
+run_key(KeyRun *run, NodeId node)
+{
+	seek_key(run, node);
 	return block_key(run->keys.info, run->keys.data, node - (NodeId) run->keys.info->first);
 }
 
@@ -291,7 +297,7 @@ nodes_find_all(NodeTable *nodes, const Text *keys, int count)
 	return builder_finish(&found);
 }
 
-/* Makes a node's block the recent one. */
+/* Makes a node's block the recent one, without waiting for any of its bytes. */
 void
 nodes_turn_to(NodeTable *nodes, NodeId node)
 {
@@ -301,11 +307,11 @@ nodes_turn_to(NodeTable *nodes, NodeId node)
 		elog(ERROR, "node %u is outside its type", node);
 	while (run->keys.section->last < node)
 		run++;
-	(void) run_key(run, node);
+	seek_key(run, node);
 	nodes->recent_first = (NodeId) run->keys.info->first;
 	nodes->recent_rows = run->keys.info->rows;
 	nodes->recent_offsets = (const uint32 *) run->keys.data;
-	nodes->recent_bytes = block_key(run->keys.info, run->keys.data, 0).data;
+	nodes->recent_bytes = (const char *) (nodes->recent_offsets + nodes->recent_rows + 1);
 }
 
 /* For nodes that lie far apart: the waits for memory overlap. */
@@ -326,10 +332,9 @@ nodes_keys(NodeTable *nodes, const NodeId *numbers, int count, Text *keys)
 	for (int i = 0; i < count; i++)
 		__builtin_prefetch(offsets[i]);
 	for (int i = 0; i < count; i++)
-	{
 		keys[i] = (Text){keys[i].data + offsets[i][0], offsets[i][1] - offsets[i][0]};
+	for (int i = 0; i < count; i++)
 		__builtin_prefetch(keys[i].data);
-	}
 }
 
 /* The nodes that were deleted by a layer or by those above it */

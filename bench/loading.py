@@ -2,14 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from bench import data
-from bench.report import ABOUT, Report
+from bench.peers import bare
+from bench.report import Report
 from bench.timing import connect_for_sql, once, warm
 from bench.workloads import quote
 from tools.server import Connection, Server
 
 DATABASE = "bench_scratch"
+
+# The bound on both ratios of the scale section
+AT_SCALE = 1.3
 
 
 @contextmanager
@@ -72,11 +77,27 @@ def measure(server: Server, report: Report, connection: Connection) -> None:
     report.at_most("bytes an edge", graph_size / edges, 12)
 
 
-def measure_scale(report: Report, connection: Connection) -> None:
+def processor_time(connection: Connection) -> float:
+    """The milliseconds that the backend has run for, which leave out the disk and other work."""
+    return int(Path(f"/proc/{connection.info.backend_pid}/schedstat").read_text().split()[0]) / 1e6
+
+
+def time_bare_reach(server: Server, connection: Connection, rows: str, nodes: int,
+                    reached: int) -> float:
+    file = server.directory / "scale.csv"
+    connection.execute(f"COPY ({rows}) TO {quote(str(file))} (FORMAT csv)")
+    try:
+        return bare.time_traversal(file, 0, reached, MAX_NODES=nodes, MAX_EDGES=nodes * 10)
+    finally:
+        file.unlink()
+
+
+def measure_scale(server: Server, report: Report, connection: Connection) -> None:
     """A graph of web's shape and one ten times as large, whose relation is past 1 GB."""
-    report.table("Web's shape at two sizes", "edges", "MB", "load (ms)", "reach (ms)", "reached")
+    report.table("Web's shape at two sizes", "edges", "MB", "load (ms)", "its CPU",
+                 "reach (ms)", "bare (ms)", "reached")
     connection.execute("SET client_min_messages = warning")
-    results = []
+    load_per_edge = []
     for nodes in 10**6, 10**7:
         graph = f"nodes_{nodes}"
         data.create_graph(connection, graph, data.LINKS)
@@ -84,7 +105,10 @@ def measure_scale(report: Report, connection: Connection) -> None:
             SELECT i / 10, (u ^ 3 * {nodes})::bigint * 7919 % {nodes}
             FROM (SELECT generate_series(0, {nodes} * 10 - 1) AS i) AS draws,
                  LATERAL (SELECT (hashint4(i) & 2147483647) / 2147483648::float8 AS u) AS draw"""
+        connection.execute("CHECKPOINT")
+        before = processor_time(connection)
         load = once(connection, f"SELECT graph_insert('{graph}', 'link', {quote(rows)})")
+        load_cpu = processor_time(connection) - before
         reach = f"SELECT graph_count('{graph}', 'node(1) >> link*')"
         [(edges, size, reached, agrees)] = connection.execute(f"""
             SELECT edges, bytes, ({reach}),
@@ -93,7 +117,13 @@ def measure_scale(report: Report, connection: Connection) -> None:
             FROM graph_list() WHERE name = '{graph}'""")
         if not agrees:
             raise AssertionError(f"{graph} has the wrong edges")
-        results.append((load, warm(connection, reach)))
-        report.row(f"{nodes:,} nodes", edges, size // 2**20, *results[-1], reached)
-    for what, small, large in zip(["loading", "a traversal"], *results):
-        report.at_most(f"{what}, on ten times web, times ten of web", large / small / 10, ABOUT)
+        search = warm(connection, reach)
+        bare_search = time_bare_reach(server, connection, rows, nodes, reached)
+        load_per_edge.append(load / edges)
+        report.row(f"{nodes:,} nodes", edges, size // 2**20, load, load_cpu, search, bare_search,
+                   reached)
+        report.at_most(f"a full search of {nodes * 10:,} edges, times the bare loop",
+                       search / bare_search, AT_SCALE)
+    small, large = load_per_edge
+    report.at_most("a load's time an edge, on ten times web, times that on web", large / small,
+                   AT_SCALE)

@@ -65,7 +65,7 @@ def run(server: Server, chosen: list[str]) -> None:
                 section(server, report, connection)
     if "scale" in chosen:
         with loading.scratch_database(server) as connection:
-            loading.measure_scale(report, connection)
+            loading.measure_scale(server, report, connection)
     report.finish()
 
 

@@ -13,8 +13,12 @@
 #include <string.h>
 #include <time.h>
 
+#ifndef MAX_NODES
 #define MAX_NODES (1 << 20)
+#endif
+#ifndef MAX_EDGES
 #define MAX_EDGES (1 << 24)
+#endif
 
 static uint32_t offsets[MAX_NODES + 1];
 static uint32_t targets[MAX_EDGES];

@@ -10,7 +10,7 @@ from pathlib import Path
 import psycopg
 
 from bench import data
-from bench.peers import spellings
+from bench.peers import bare, spellings
 from bench.timing import median_of_runs, once
 from bench.workloads import Workload
 from tools.installation import BUILD
@@ -129,13 +129,7 @@ class Peers:
             return quickest(peer, run, spell(workload), key_sum)
 
     def time_bare_loop(self, workload: Workload, rows: int) -> float | None:
-        hops = {"web-reach": "0", "web-5-hops": "5"}.get(workload.name)
+        hops = {"web-reach": 0, "web-5-hops": 5}.get(workload.name)
         if hops is None:
             return None
-        program = self.directory / "bare"
-        subprocess.check_call(["cc", "-O3", "-march=native", "-o", program, HERE / "bare.c"])
-        counted, elapsed = subprocess.check_output(
-            [program, self.edges("web", "link"), "1", hops], text=True).split()
-        if int(counted) != rows:
-            raise AssertionError(f"{workload.name}: the bare loop counts {counted}, not {rows}")
-        return float(elapsed)
+        return bare.time_traversal(self.edges("web", "link"), hops, rows)

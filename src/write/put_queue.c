@@ -115,10 +115,10 @@ add_key(PutQueue *queue, QueuedEnd *end, Text key)
 bool
 put_queue_add(PutQueue *queue, RowKey given, uint64 sequence)
 {
+	bool is_edge = queue->end_count == 2;
 	Text source = key_require(&queue->ends[0].table->nodes->key, given.source);
-	Text target = queue->end_count == 2
-					  ? key_require(&queue->ends[1].table->nodes->key, given.target)
-					  : (Text){0};
+	Text target =
+		is_edge ? key_require(&queue->ends[1].table->nodes->key, given.target) : (Text){0};
 	size_t bytes = (size_t) source.length + target.length;
 
 	if (queue->count == QUEUED_PUTS || queue->key_bytes + bytes > QUEUED_KEY_BYTES)
@@ -128,7 +128,7 @@ put_queue_add(PutQueue *queue, RowKey given, uint64 sequence)
 	if (queue->count == 0)
 		queue->first_sequence = sequence;
 	add_key(queue, &queue->ends[0], source);
-	if (queue->end_count == 2)
+	if (is_edge)
 		add_key(queue, &queue->ends[1], target);
 	queue->count++;
 	return true;

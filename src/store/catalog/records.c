@@ -362,7 +362,8 @@ ref_record_list(const Graph *graph, Snapshot snapshot)
 	{
 		RefRecord *ref = read_ref(&scan.row);
 
-		if (refs == NIL || strcmp(((RefRecord *) llast(refs))->name, ref->name) != 0)
+		if (refs == NIL || !ref_records_may_repeat() ||
+			strcmp(((RefRecord *) llast(refs))->name, ref->name) != 0)
 			refs = lappend(refs, ref);
 	}
 	catalog_end(&scan);

@@ -63,6 +63,20 @@ class Estimates(DatabaseTest):
                     with self.subTest(shape=shape, read=read):
                         self.check(read)
 
+    def test_a_small_answer_is_looked_up_in_its_table_and_a_large_one_is_not(self):
+        self.connection.execute("""
+            CREATE TABLE n (id uuid PRIMARY KEY, part int);
+            INSERT INTO n SELECT md5(i::text)::uuid, i % 100 FROM generate_series(1, 60000) i;
+            ANALYZE n;
+            SELECT graph_from_tables('g', 'n')""")
+        for statement in ["SELECT sum(part) FROM n WHERE id IN (SELECT key::uuid FROM {})",
+                          "SELECT sum(part) FROM {} JOIN n ON id = key::uuid"]:
+            for parts, scan in [(1, "Index Scan"), (60, "Seq Scan")]:
+                with self.subTest(statement=statement, parts=parts):
+                    text = statement.format(NODES(f"n(part < {parts})"))
+                    self.assertIn(scan, str(self.rows(f"EXPLAIN {text}")))
+                    self.assertEqual(self.value(text), 600 * sum(range(parts)))
+
     def check(self, read):
         [explanation] = self.value(f"EXPLAIN (ANALYZE, TIMING off, FORMAT json) SELECT FROM {read}")
         expected, found = explanation["Plan"]["Plan Rows"], explanation["Plan"]["Actual Rows"]

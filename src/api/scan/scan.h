@@ -66,6 +66,9 @@ extern TupleDesc scan_describe_columns(const RangeTblFunction *function);
 extern void scan_estimate(Candidate *candidate);
 extern void scan_install_statistics(void);
 
+/* scan_lookups.c */
+extern void scan_price_lookups(PlannerInfo *root, const RelOptInfo *rel);
+
 /* scan_aggregates.c */
 extern void scan_install_aggregates(void);
 

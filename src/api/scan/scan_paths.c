@@ -342,16 +342,11 @@ find_candidate(PlannerInfo *root, RelOptInfo *rel, const RangeTblEntry *entry)
 }
 
 static void
-offer_paths(PlannerInfo *root, RelOptInfo *rel, Index index, RangeTblEntry *entry)
+replace_paths(Candidate *candidate)
 {
-	Candidate *candidate;
+	RelOptInfo *rel = candidate->rel;
 	CustomPath *whole;
 
-	if (next_hook != NULL)
-		next_hook(root, rel, index, entry);
-	candidate = find_candidate(root, rel, entry);
-	if (candidate == NULL)
-		return;
 	scan_estimate(candidate);
 	rel->fdw_private = candidate;
 
@@ -371,6 +366,19 @@ offer_paths(PlannerInfo *root, RelOptInfo *rel, Index index, RangeTblEntry *entr
 		(void) attempt(add_join_paths, candidate);
 	else
 		add_join_paths(candidate);
+}
+
+static void
+offer_paths(PlannerInfo *root, RelOptInfo *rel, Index index, RangeTblEntry *entry)
+{
+	Candidate *candidate;
+
+	if (next_hook != NULL)
+		next_hook(root, rel, index, entry);
+	candidate = find_candidate(root, rel, entry);
+	if (candidate != NULL)
+		replace_paths(candidate);
+	scan_price_lookups(root, rel);
 }
 
 void

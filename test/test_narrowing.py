@@ -4,6 +4,7 @@ The answers are long enough for the scan to change over to its lean loop.
 """
 
 import random
+from uuid import UUID
 
 import psycopg
 
@@ -363,6 +364,20 @@ class Casts(Comparing):
                             self.rows(select)
                     else:
                         self.assertEqual(self.value(select), expected)
+
+    def test_a_cast_to_uuid_reads_and_fails_as_in_sql(self):
+        usual = "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11"
+        insert = "SELECT graph_insert('g', 'n', $$SELECT {}$$)".format
+        self.connection.execute("SELECT graph_create('g'), graph_create_type('g', 'n')")
+        self.connection.execute(insert("md5(generate_series(1, 60)::text)::uuid"))
+        for stray in [usual, usual.upper(), usual.replace("-", ""), f"{{{usual}}}"]:
+            self.connection.execute(insert(f"'{stray}'"))
+        select = "SELECT key::uuid, key FROM graph_find('g', 'n')"
+        self.assertEqual([found for found, _ in self.rows(select)],
+                         [UUID(key) for _, key in self.rows(select)])
+        self.connection.execute(insert(f"'g{usual[1:]}'"))
+        with self.assert_sqlstate("22P02"):
+            self.rows(select)
 
     def test_a_generic_plan_outlives_its_types(self):
         self.make_graph("g", "int")

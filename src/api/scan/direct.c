@@ -25,7 +25,7 @@ direct_recognize(ScanColumns scan, const Node *expression, Direct *direct)
 
 	if (name != NULL)
 		*direct = (Direct){-1, TEXTOID, name->constvalue};
-	else if (cast > 0 && type_is_integer(exprType(expression)))
+	else if (cast > 0 && (type_is_integer(exprType(expression)) || exprType(expression) == UUIDOID))
 		*direct = (Direct){cast - 1, exprType(expression)};
 	else if (bare > 0 && bare <= scan.methods->bound_columns)
 		*direct = (Direct){bare - 1, TEXTOID};
@@ -76,6 +76,38 @@ parse_integer(Oid type, Text key)
 	return type == INT8OID ? Int64GetDatum((int64) number) : Int32GetDatum((int32) number);
 }
 
+/* 16 or more for what is none, or is in upper case */
+static inline uint32
+hex_digit(char character)
+{
+	uint32 digit = (uint32) (unsigned char) character - '0';
+	uint32 letter = (uint32) (unsigned char) character - 'a';
+
+	return digit < 10 ? digit : letter < 6 ? letter + 10 : 16;
+}
+
+/* uuid_in() takes ten times as long as this does for the spelling that uuid_out() gives. */
+static Datum
+parse_uuid(Direct *direct, Text key)
+{
+	static const int8 places[UUID_LEN] = {0,  2,  4,  6,  9,  11, 14, 16,
+										  19, 21, 24, 26, 28, 30, 32, 34};
+	bool is_usual = key.length == 36 && key.data[8] == '-' && key.data[13] == '-' &&
+					key.data[18] == '-' && key.data[23] == '-';
+
+	for (int i = 0; is_usual && i < UUID_LEN; i++)
+	{
+		uint32 high = hex_digit(key.data[places[i]]);
+		uint32 low = hex_digit(key.data[places[i] + 1]);
+
+		direct->uuid.data[i] = (unsigned char) (high << 4 | low);
+		is_usual = (high | low) < 16;
+	}
+	if (!is_usual)
+		direct->uuid = *DatumGetUUIDP(parse_by_input_function(UUIDOID, key));
+	return UUIDPGetDatum(&direct->uuid);
+}
+
 void
 direct_read_key(Direct *direct, RowSource *source, NodeId node)
 {
@@ -83,7 +115,8 @@ direct_read_key(Direct *direct, RowSource *source, NodeId node)
 
 	direct->value.value = direct->type == TEXTOID
 							  ? key_buffer_set(&direct->buffer, source->context, key)
-							  : parse_integer(direct->type, key);
+						  : direct->type == UUIDOID ? parse_uuid(direct, key)
+													: parse_integer(direct->type, key);
 	direct->node = node;
 }
 

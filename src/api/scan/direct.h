@@ -13,7 +13,7 @@
 typedef struct Direct
 {
 	int column; /* of the key, from 0, or -1 for a field */
-	Oid type;	/* text, or for a key an integer type */
+	Oid type;	/* text, or for a key an integer type or uuid */
 	Datum name; /* of the field */
 
 	/* For one source */
@@ -21,6 +21,7 @@ typedef struct Direct
 	NodeId node;
 	NullableDatum value;
 	KeyBuffer buffer;
+	pg_uuid_t uuid;
 } Direct;
 
 /* Returns false for any other expression. A bare key counts too. */

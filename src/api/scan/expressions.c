@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
 #include "nodes/nodeFuncs.h"
 #include "utils/fmgroids.h"
 
@@ -45,10 +44,4 @@ expression_field(ScanColumns scan, const Node *node)
 		return NULL;
 	name = lsecond(operation->args);
 	return IsA(name, Const) && !name->constisnull ? name : NULL;
-}
-
-bool
-type_is_integer(Oid type)
-{
-	return type == INT2OID || type == INT4OID || type == INT8OID;
 }

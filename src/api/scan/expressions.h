@@ -25,6 +25,4 @@ extern int expression_cast_key(ScanColumns scan, const Node *node);
 /* The name in fields ->> 'name', or else NULL */
 extern const Const *expression_field(ScanColumns scan, const Node *node);
 
-extern bool type_is_integer(Oid type);
-
 #endif

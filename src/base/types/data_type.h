@@ -10,6 +10,7 @@
 #ifndef GRAPHQ_DATA_TYPE_H
 #define GRAPHQ_DATA_TYPE_H
 
+#include "catalog/pg_type_d.h"
 #include "nodes/pg_list.h"
 
 #include "base/values/value.h"
@@ -83,6 +84,18 @@ static inline bool
 type_is_plain(const DataType *type)
 {
 	return type->kind == DATA_PLAIN && !type->is_array;
+}
+
+static inline bool
+type_is_integer(Oid sql_type)
+{
+	return sql_type == INT2OID || sql_type == INT4OID || sql_type == INT8OID;
+}
+
+static inline bool
+type_is_stored_integer(const DataType *type)
+{
+	return type_is_plain(type) && type_is_integer(field_types[type->base].oid);
 }
 
 static inline FieldType

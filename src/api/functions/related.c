@@ -4,7 +4,8 @@
  *
  * One pair is best searched from both ends. But a filter or a policy asks about many pairs with
  * one end in common, and that end's fan answers them all. So the fan is listed once the searches
- * have cost about what that will.
+ * have cost about what that will. After that, a row's time goes to finding its other key in the
+ * type's large index, which a small sieve of the fan's keys spares most rows that are not related.
  */
 #include "postgres.h"
 
@@ -49,6 +50,9 @@ enum
 /* What a look in a fan costs the planner, in cpu_operator_costs */
 #define LOOK_COST 2
 
+/* About one in so many keys that are not of the fan pass its sieve. */
+#define SIEVE_BITS_PER_KEY 16
+
 typedef struct End
 {
 	NodeId node;
@@ -56,6 +60,7 @@ typedef struct End
 	double fan_size; /* as estimated, or 0 before that */
 	bool has_fan;
 	NodeSet fan;
+	uint64 *sieve; /* a bit for the hash of each key of the fan, or NULL */
 } End;
 
 /* All but the arguments that decides what a call opens. It has no padding. */
@@ -182,6 +187,7 @@ meet_end(KeptQuery *query, int which, NodeId node)
 	if (end->node != node)
 	{
 		nodeset_release(end->fan);
+		budget_free(query->query.runtime->budget, end->sieve);
 		*end = (End){node};
 	}
 	if (end->has_fan || ++end->repeats < REPEATS_BEFORE_ESTIMATE || !graphq_enable_memo)
@@ -197,6 +203,42 @@ meet_end(KeptQuery *query, int which, NodeId node)
 	end->fan = retriever_fan(retriever, node, false);
 	end->has_fan = true;
 	return true;
+}
+
+static uint32
+sieve_words(const End *end)
+{
+	return end->fan.count / (64 / SIEVE_BITS_PER_KEY) + 1;
+}
+
+static uint64 *
+sieve_word(const End *end, uint64 hash)
+{
+	return &end->sieve[key_home(hash, sieve_words(end))];
+}
+
+/* Can the fan of one end have a key, as it is stored? The sieve is made once it has paid for
+ * itself. */
+static bool
+fan_may_have(KeptQuery *query, int which, Text key)
+{
+	End *end = &query->ends[which];
+	uint64 hash;
+
+	if (end->sieve == NULL)
+	{
+		if (++end->repeats < end->fan.count || !runtime_has_room(query->query.runtime))
+			return true;
+		end->sieve = budget_alloc0(query->query.runtime->budget, sieve_words(end) * sizeof(uint64));
+		nodeset_foreach (each, end->fan)
+		{
+			CHECK_FOR_INTERRUPTS();
+			hash = key_hash(nodes_key(query->nodes[!which], each.node));
+			*sieve_word(end, hash) |= (uint64) 1 << hash % 64;
+		}
+	}
+	hash = key_hash(key);
+	return (*sieve_word(end, hash) >> hash % 64) & 1;
 }
 
 static bool
@@ -224,37 +266,48 @@ end_types(FmgrInfo *function)
 	return function->fn_extra;
 }
 
-/* An integer is mostly spelled as its key is, and the end that came last is the likeliest. */
+/* Is the end an integer that can only be spelled as its node's key is? */
+static bool
+is_plain_integer(const KeptQuery *query, FunctionCallInfo fcinfo, int which)
+{
+	const KeyType *key = &query->nodes[which]->key;
+
+	return type_is_integer(end_types(fcinfo->flinfo)[which]) &&
+		   (key->count == 0 || (key->count == 1 && type_is_stored_integer(&key->columns[0].type)));
+}
+
+/* The end that came last is the likeliest. NO_NODE also for one that is not in the other's fan. */
 static NodeId
-find_end(KeptQuery *query, FunctionCallInfo fcinfo, int which)
+find_end(KeptQuery *query, FunctionCallInfo fcinfo, int which, NodeId other)
 {
 	KeyReader reader = {end_types(fcinfo->flinfo)[which]};
-	NodeTable *nodes = query->nodes[which];
 	const End *end = &query->ends[which];
-	NodeId node = NO_NODE;
+	Text key;
 
-	if ((reader.type == INT4OID || reader.type == INT8OID) && nodes->key.count <= 1)
-	{
-		Text key = key_for_server(&reader, PG_GETARG_DATUM(ARG_SOURCE + which));
-
-		node = end->repeats > 1 && text_equal(key, nodes_key(nodes, end->node))
-				   ? end->node
-				   : nodes_find(nodes, key);
-	}
-	if (node != NO_NODE)
-		return node;
-	return arg_node(fcinfo, ARG_SOURCE + which, query->query.view,
-					which == 0 ? query->query.plan->source : query->query.plan->target);
+	if (!is_plain_integer(query, fcinfo, which))
+		return arg_node(fcinfo, ARG_SOURCE + which, query->query.view,
+						which == 0 ? query->query.plan->source : query->query.plan->target);
+	key = key_for_server(&reader, PG_GETARG_DATUM(ARG_SOURCE + which));
+	if (end->repeats > 1 && text_equal(key, nodes_key(query->nodes[which], end->node)))
+		return end->node;
+	if (query->ends[!which].has_fan && query->ends[!which].node == other &&
+		!fan_may_have(query, !which, key))
+		return NO_NODE;
+	return nodes_find(query->nodes[which], key);
 }
 
 static bool
 answer(KeptQuery *query, FunctionCallInfo fcinfo)
 {
-	NodeId source = find_end(query, fcinfo, 0);
-	NodeId target = find_end(query, fcinfo, 1);
-	MemoryContext outer = MemoryContextSwitchTo(query->context);
-	bool is_related = source != NO_NODE && target != NO_NODE && are_related(query, source, target);
+	int first = query->ends[1].has_fan;
+	NodeId ends[2];
+	MemoryContext outer;
+	bool is_related;
 
+	ends[first] = find_end(query, fcinfo, first, NO_NODE);
+	ends[!first] = find_end(query, fcinfo, !first, ends[first]);
+	outer = MemoryContextSwitchTo(query->context);
+	is_related = ends[0] != NO_NODE && ends[1] != NO_NODE && are_related(query, ends[0], ends[1]);
 	MemoryContextSwitchTo(outer);
 	return is_related;
 }

@@ -9,7 +9,7 @@ from statistics import geometric_mean
 from bench.data import PUBLIC_DATA
 from bench.loading import DATABASE, scratch_database
 from bench.report import Report
-from bench.timing import connect_for_sql, warm
+from bench.timing import connect_for_sql, once, warm_in_turns
 from tools.server import Connection, Server
 
 FOLDER = PUBLIC_DATA.parent / "everyday"
@@ -61,7 +61,7 @@ def time_case(ours: Connection, theirs: Connection, case: dict[str, str],
     graph, sql = prepare(ours, case["graphq"], manner), prepare(theirs, case["sql"], manner)
     if Counter(ours.execute(graph).fetchall()) != Counter(theirs.execute(sql).fetchall()):
         raise AssertionError(f"{case['graphq']} differs from its SQL")
-    return warm(ours, graph), warm(theirs, sql)
+    return warm_in_turns(lambda: once(ours, graph), lambda: once(theirs, sql))
 
 
 def measure_shape(server: Server, report: Report, shape: str) -> None:

@@ -46,6 +46,22 @@ def warm(connection: Connection, statement: str) -> float:
     return median_of_runs(lambda: once(connection, statement), once(connection, statement))
 
 
+def warm_in_turns(first: Callable[[], float], second: Callable[[], float]) -> tuple[float, float]:
+    """The medians of two, whose runs take turns so that noise falls on both alike.
+
+    Each turn is a few runs, so that one does not always find the caches as the other left them.
+    """
+    first(), second()
+    times: tuple[list[float], list[float]] = [], []
+    while len(times[0]) < 3 or (len(times[0]) < 300 and sum(map(sum, times)) < 1500):
+        for run, kept in zip((first, second), times):
+            turn = [run()]
+            while len(turn) < 10 and sum(turn) < 20:
+                turn.append(run())
+            kept += turn
+    return median(times[0]), median(times[1])
+
+
 def pgbench(server: Server, statement: str, database: str = "postgres", sql: bool = False) -> float:
     """The mean latency of a prepared statement over one second."""
     options = " ".join(f"-c {name}={value}" for name, value in SQL_SETTINGS.items() if sql)

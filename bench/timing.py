@@ -53,7 +53,7 @@ def warm_in_turns(first: Callable[[], float], second: Callable[[], float]) -> tu
     """
     first(), second()
     times: tuple[list[float], list[float]] = [], []
-    while len(times[0]) < 3 or (len(times[0]) < 300 and sum(map(sum, times)) < 1500):
+    while len(times[0]) < 3 or (len(times[0]) < 300 and sum(times[0] + times[1]) < 1500):
         for run, kept in zip((first, second), times):
             turn = [run()]
             while len(turn) < 10 and sum(turn) < 20:

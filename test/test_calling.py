@@ -13,6 +13,12 @@ READS = {
     "graph_edges": (["g", "r"], [("a", "b", {}), ("b", "é", {})]),
     "graph_shortest_path": (["g", "r", "a", "é"], [(2, 2.0, ["a", "b", "é"])]),
     "graph_all_shortest_paths": (["g", "r", "b"], [("é", 1, 1.0, ["b", "é"])]),
+    "graph_distances": (["g", "r", "b"], [("b", 0, 0.0, None), ("é", 1, 1.0, "b")]),
+    "graph_paths": (["g", "r", "a", "é"], [(2, 2.0, ["a", "b", "é"])]),
+    "graph_tree": (["g", "^r", "b"],
+                   [("b", None, 0, ["b"], False), ("a", "b", 1, ["b", "a"], True)]),
+    "graph_components": (["g", "r"], [("a", "a"), ("b", "a"), ("é", "a")]),
+    "graph_cycles": (["g", "r | ^r"], [(["a", "b", "a"],)]),
 }
 
 

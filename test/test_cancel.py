@@ -58,6 +58,15 @@ CALLS = {
     "long paths": "SELECT max(cardinality(path)) FROM graph_all_shortest_paths('g', 'next', '0')",
     "weighted paths": "SELECT max(cardinality(path)) "
                       "FROM graph_all_shortest_paths('g', 'next', '0', weight => 'cost')",
+    "distances": "SELECT count(*) FROM graph_distances('g', 'slow', '0')",
+    "paths": "SELECT count(*) FROM graph_paths('g', 'hop', '1', '2')",
+    "tree": "SELECT count(*) FROM graph_tree('g', 'hop', '1')",
+    "topological_order": "SELECT count(*) FROM graph_topological_order('g', 'slow')",
+    "cycles": "SELECT count(*) FROM graph_cycles('g', 'slow')",
+    "components": "SELECT count(*) FROM graph_components('g', 'slow')",
+    "pagerank": "SELECT count(*) FROM graph_pagerank('g', 'next', '{}', 0.999999, NULL, '{0}')",
+    "communities": "SELECT count(*) FROM graph_communities('g', 'next', iterations => 1000000000)",
+    "clustering": "SELECT sum(coefficient) FROM graph_clustering('g', 'slow')",
     "explain": "SELECT * FROM graph_explain('g', 'slow', run => true)",
     "to_dot": "SELECT graph_to_dot('g', 'slow')",
     "a wide condition": "SELECT graph_count('g', 'n(' || repeat('_key like \"%x\" or ', 20000) "
@@ -109,6 +118,7 @@ CALLS |= {
 BRIEF_CALLS = {
     "edges": "(SELECT count(*) FROM graph_edges(g, 'next'))",
     "diff": "(SELECT count(*) FROM graph_diff(graph_create_type('g@empty', 't' || i), g))",
+    "rollup": "(SELECT sum(total) FROM graph_rollup(g, 'next / (n - n(0))', 0, 'cost'))",
     "check": "(SELECT count(*) FROM graph_check(g))",
     "merge": "graph_merge(graph_create_type('g@empty', 't' || i), g)",
     "apply": "graph_apply(graph_view(g), jsonb_build_array("

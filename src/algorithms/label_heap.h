@@ -91,4 +91,11 @@ heap_pop(LabelHeap *heap)
 	return best;
 }
 
+/* Has the heap's best label that cost, and so many hops? */
+static inline bool
+heap_is_level_with(const LabelHeap *heap, double cost, uint32 hops)
+{
+	return heap->count > 0 && heap->items[0].cost == cost && label_hops(heap->items[0]) == hops;
+}
+
 #endif

@@ -62,6 +62,13 @@ compat_json_lexer(const char *utf8, uint32 length)
 #define compat_local_transaction() (MyProc->lxid)
 #endif
 
+/* Does it order text by its bytes? */
+#if PG_VERSION_NUM >= 180000
+#define compat_collation_is_c(collation) (pg_newlocale_from_collation(collation)->collate_is_c)
+#else
+#define compat_collation_is_c(collation) lc_collate_is_c(collation)
+#endif
+
 /* Did this transaction make the file that a table now has? */
 #if PG_VERSION_NUM >= 160000
 #define compat_has_new_file(table)                                                                 \

@@ -110,6 +110,15 @@ components_abandon(ComponentFinder *finder)
 }
 
 void
+components_pass_over(ComponentFinder *finder, NodeSet component)
+{
+	Assert(!components_are_pending(finder));
+	nodemap_expect(&finder->places, component.count);
+	nodeset_foreach (each, component)
+		*nodemap_slot(&finder->places, each.node) = FINISHED_PLACE;
+}
+
+void
 components_reset(ComponentFinder *finder)
 {
 	components_abandon(finder);

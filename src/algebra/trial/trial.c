@@ -206,9 +206,12 @@ trial_estimate(Planner *planner, GraphPlan *plan)
 	return with_rows(estimate, rows);
 }
 
-/* A fan that is too large to list may or may not lead back, and counts as half. */
-double
-trial_count_loops(Planner *planner, GraphPlan *plan)
+/*
+ * A fan that is too large to list may or may not lead back, and counts as half. If the loops are
+ * `shared`, the nodes of one fan make one between them.
+ */
+static double
+count_loops(Planner *planner, GraphPlan *plan, bool shared)
 {
 	Walk walk = begin_walk(planner);
 	Sample sources = sample_sources(&walk, plan);
@@ -220,7 +223,22 @@ trial_count_loops(Planner *planner, GraphPlan *plan)
 		NodeId *source = &sources.nodes[spread(tried++, sources.count)];
 		Sample fan = walk_image(&walk, plan, (Sample){source, 1, 1});
 
-		loops += sample_contains(fan, *source) ? 1 : sample_is_exact(fan) ? 0 : 0.5;
+		loops += (sample_contains(fan, *source) ? 1
+				  : sample_is_exact(fan)		? 0
+												: 0.5) /
+				 (shared ? Max(fan.size, 1) : 1);
 	}
-	return tried > 0 ? Max(loops, 0.25) / tried * sources.size : sources.size;
+	return tried > 0 ? Max(loops, shared ? 0 : 0.25) / tried * sources.size : sources.size;
+}
+
+double
+trial_count_loops(Planner *planner, GraphPlan *plan)
+{
+	return count_loops(planner, plan, false);
+}
+
+double
+trial_count_cycles(Planner *planner, GraphPlan *plan)
+{
+	return count_loops(planner, plan_repeat(planner, plan, 1, REPEAT_UNBOUNDED), true);
 }

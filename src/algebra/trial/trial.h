@@ -17,4 +17,7 @@ extern Estimate trial_estimate_from(Planner *planner, GraphPlan *plan, NodeSet s
 /* Of the nodes that a plan from a type to itself pairs with themselves */
 extern double trial_count_loops(Planner *planner, GraphPlan *plan);
 
+/* Of such a plan's strongly connected components that have a cycle */
+extern double trial_count_cycles(Planner *planner, GraphPlan *plan);
+
 #endif

@@ -7,6 +7,8 @@
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
@@ -77,25 +79,27 @@ args_lack_any(FunctionCallInfo fcinfo, int count)
 	return false;
 }
 
+void
+arg_refuse(FunctionCallInfo fcinfo, int position, int code, const char *rule)
+{
+	HeapTuple function = SearchSysCacheCopy1(PROCOID, ObjectIdGetDatum(fcinfo->flinfo->fn_oid));
+	Oid *types;
+	char **names;
+	char *modes;
+
+	(void) get_func_arg_info(function, &types, &names, &modes);
+	ereport(ERROR, errcode(code),
+			errmsg("argument \"%s\" of %s() %s", names[position],
+				   get_func_name(fcinfo->flinfo->fn_oid), rule));
+}
+
 /* A write that did nothing for a null would lose data in silence. */
 void
 args_require(FunctionCallInfo fcinfo, int count)
 {
 	for (int i = 0; i < count; i++)
-	{
-		HeapTuple function;
-		Oid *types;
-		char **names;
-		char *modes;
-
-		if (!PG_ARGISNULL(i))
-			continue;
-		function = SearchSysCacheCopy1(PROCOID, ObjectIdGetDatum(fcinfo->flinfo->fn_oid));
-		(void) get_func_arg_info(function, &types, &names, &modes);
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-				errmsg("argument \"%s\" of %s() must not be null", names[i],
-					   get_func_name(fcinfo->flinfo->fn_oid)));
-	}
+		if (PG_ARGISNULL(i))
+			arg_refuse(fcinfo, i, ERRCODE_NULL_VALUE_NOT_ALLOWED, "must not be null");
 }
 
 /* As UTF-8, or NULL for null */
@@ -105,27 +109,85 @@ arg_string(FunctionCallInfo fcinfo, int position)
 	return PG_ARGISNULL(position) ? NULL : string_from_datum(PG_GETARG_DATUM(position));
 }
 
+static Oid
+type_of_key_argument(FunctionCallInfo fcinfo, int position)
+{
+	Oid sql_type = get_fn_expr_argtype(fcinfo->flinfo, position);
+
+	return OidIsValid(sql_type) ? sql_type : TEXTOID;
+}
+
+static Text
+key_of_value(Oid sql_type, Datum value, const Entity *type)
+{
+	KeyReader reader = key_reader(sql_type, &type->key);
+	Text key = key_from_datum(&reader, value);
+
+	return (Text){pnstrdup(key.data, key.length), key.length};
+}
+
+static NodeId
+node_of_value(Oid sql_type, Datum value, View *view, const Entity *type)
+{
+	Text key = key_of_value(sql_type, value, type);
+
+	if (!key_convert(&type->key, sql_type, value, &key))
+		return NO_NODE;
+	return nodes_find_given(nodes_open(view, type), key);
+}
+
 /* Of an argument that is declared as text or as "any" */
 Text
 arg_key(FunctionCallInfo fcinfo, int position, const Entity *type)
 {
-	Oid sql_type = get_fn_expr_argtype(fcinfo->flinfo, position);
-	KeyReader reader = key_reader(OidIsValid(sql_type) ? sql_type : TEXTOID, &type->key);
-	Text key = key_from_datum(&reader, PG_GETARG_DATUM(position));
-
-	return (Text){pnstrdup(key.data, key.length), key.length};
+	return key_of_value(type_of_key_argument(fcinfo, position), PG_GETARG_DATUM(position), type);
 }
 
 /* NO_NODE if there is none with that key */
 NodeId
 arg_node(FunctionCallInfo fcinfo, int position, View *view, const Entity *type)
 {
-	Oid sql_type = get_fn_expr_argtype(fcinfo->flinfo, position);
-	Text key = arg_key(fcinfo, position, type);
+	return node_of_value(type_of_key_argument(fcinfo, position), PG_GETARG_DATUM(position), view,
+						 type);
+}
 
-	if (OidIsValid(sql_type) && !key_convert(&type->key, sql_type, PG_GETARG_DATUM(position), &key))
-		return NO_NODE;
-	return nodes_find_given(nodes_open(view, type), key);
+/* The same as a set. An array is a list of keys if `may_be_list`. */
+NodeSet
+arg_nodes(FunctionCallInfo fcinfo, int position, View *view, const Entity *type, bool may_be_list)
+{
+	Oid element =
+		may_be_list ? get_base_element_type(type_of_key_argument(fcinfo, position)) : InvalidOid;
+	ArrayIterator iterator;
+	SetBuilder nodes;
+	NullableDatum key;
+	NodeId node;
+
+	if (!OidIsValid(element))
+	{
+		node = arg_node(fcinfo, position, view, type);
+		return node != NO_NODE ? nodeset_single(view->budget, node) : EMPTY_SET;
+	}
+	builder_begin(&nodes, view->budget, nodes_open(view, type)->universe);
+	iterator = array_create_iterator(PG_GETARG_ARRAYTYPE_P(position), 0, NULL);
+	while (array_iterate(iterator, &key.value, &key.isnull))
+	{
+		CHECK_FOR_INTERRUPTS();
+		node = key.isnull ? NO_NODE : node_of_value(element, key.value, view, type);
+		if (node != NO_NODE)
+			builder_add(&nodes, node);
+	}
+	return builder_finish(&nodes);
+}
+
+/* An integer that must not be negative */
+int64
+arg_count(FunctionCallInfo fcinfo, int position, int64 if_null)
+{
+	if (PG_ARGISNULL(position))
+		return if_null;
+	if (PG_GETARG_INT32(position) < 0)
+		arg_refuse(fcinfo, position, ERRCODE_INVALID_PARAMETER_VALUE, "must not be negative");
+	return PG_GETARG_INT32(position);
 }
 
 /* An empty object for null */

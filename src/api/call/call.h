@@ -35,9 +35,14 @@ extern Datum call_end_with_string(Call call, const char *utf8);
 
 extern bool args_lack_any(FunctionCallInfo fcinfo, int count);
 extern void args_require(FunctionCallInfo fcinfo, int count);
+extern void arg_refuse(FunctionCallInfo fcinfo, int position, int code, const char *rule)
+	pg_attribute_noreturn();
 extern char *arg_string(FunctionCallInfo fcinfo, int position);
 extern Text arg_key(FunctionCallInfo fcinfo, int position, const Entity *type);
 extern NodeId arg_node(FunctionCallInfo fcinfo, int position, View *view, const Entity *type);
+extern NodeSet arg_nodes(FunctionCallInfo fcinfo, int position, View *view, const Entity *type,
+						 bool may_be_list);
+extern int64 arg_count(FunctionCallInfo fcinfo, int position, int64 if_null);
 extern Jsonb *arg_jsonb(FunctionCallInfo fcinfo, int position);
 extern JsonbValue arg_variables(FunctionCallInfo fcinfo, int position);
 extern View *arg_view(FunctionCallInfo fcinfo, int position);

@@ -74,6 +74,10 @@ typedef struct RowMethods
 	int hops_column;
 	int cost_column;
 
+	/* They come by hops as well: always, or where this argument is null. */
+	bool is_by_hops;
+	int weight_argument;
+
 	/* Either may be NULL. One that can estimate reads no data as it opens. */
 	void (*locate)(RowSource *self, RowPlace *place);
 	Estimate (*estimate)(RowSource *self, const Bounds *bounds);

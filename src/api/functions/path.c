@@ -1,228 +1,126 @@
 /*
  * path.c
- *		The SQL functions that find shortest paths.
+ *		The SQL functions that find paths between two nodes.
  */
 #include "postgres.h"
 
-#include "catalog/pg_type.h"
-#include "miscadmin.h"
-#include "utils/array.h"
+#include "algorithms/routes.h"
+#include "api/call/hop_rows.h"
 
-#include "algorithms/paths.h"
-#include "algebra/trial/trial.h"
-#include "api/call/bounds.h"
+/* Where there can be several paths, nothing but listing them tells how many. */
+#define GUESSED_PATHS 100
 
-/* An estimate searches for no more than these. */
-#define TRIED_TARGETS 64
+enum
+{
+	ARG_SOURCE = 2,
+	ARG_TARGET,
+	ARG_VARS,
+	ARG_WEIGHT,
+	ARG_MAX_HOPS,
+};
 
 typedef struct PathRows
 {
-	RowSource base;
-	NodePath path;
-	bool is_pending; /* the one path has not been returned yet */
-
-	/* For graph_all_shortest_paths() */
-	Weights *weights;
-	NodeId root;
-	PathTree *tree; /* NULL once it has nothing more that is wanted */
-	double most_cost;
-	Bound targets;
-	uint32 targets_found;
+	HopRows base;
+	PathSearch search;
+	NodeId target;
+	const NodePath *path; /* the current one */
+	Routes *routes;		  /* NULL if there are none */
 } PathRows;
 
-/* Returns the weights, or NULL where each hop costs one. */
-static Weights *
-open_paths(PathRows *rows, FunctionCallInfo fcinfo, int vars)
-{
-	OpenQuery *query = &rows->base.query;
-	const char *weight = arg_string(fcinfo, vars + 1);
-	Planner *planner = planner_create(arg_view(fcinfo, 0));
-
-	/* Whether a query has weights must depend on how it was written alone. */
-	planner->rewrites &= weight == NULL;
-	*query = arg_query_with(planner, fcinfo, 1, vars, EXPECT_LOOP);
-	rows->base.nodes[0] = nodes_open(query->view, query->plan->source);
-	return weight != NULL ? weights_open(query->runtime, query->plan, weight) : NULL;
-}
-
 static void
-open_one_path(RowSource *self, FunctionCallInfo fcinfo)
+open_ends(RowSource *self, FunctionCallInfo fcinfo)
 {
 	PathRows *rows = (PathRows *) self;
-	Weights *weights = open_paths(rows, fcinfo, 4);
-	NodeId source = arg_node(fcinfo, 2, self->query.view, self->query.plan->source);
-	NodeId target = arg_node(fcinfo, 3, self->query.view, self->query.plan->source);
+	const OpenQuery *query = &self->query;
 
-	if (source == NO_NODE || target == NO_NODE)
-		return;
-	rows->is_pending = weights != NULL
-						   ? path_by_weight(weights, source, target, &rows->path)
-						   : path_by_hops(retriever_of(self->query.runtime, self->query.plan),
-										  source, target, &rows->path);
+	hop_rows_open(&rows->base, fcinfo, ARG_VARS, arg_string(fcinfo, ARG_WEIGHT));
+	rows->search = path_search(
+		rows->base.hops, arg_nodes(fcinfo, ARG_SOURCE, query->view, query->plan->source, false));
+	rows->target = arg_node(fcinfo, ARG_TARGET, query->view, query->plan->source);
 }
 
 static bool
-advance_one_path(RowSource *self)
+has_ends(const PathRows *rows)
 {
-	PathRows *rows = (PathRows *) self;
-	bool was_pending = rows->is_pending;
-
-	rows->is_pending = false;
-	return was_pending;
-}
-
-static Datum
-path_keys(const PathRows *rows)
-{
-	Datum *keys = palloc(rows->path.nodes.count * sizeof(Datum));
-
-	for (size_t i = 0; i < rows->path.nodes.count; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		keys[i] = text_to_datum(nodes_key(rows->base.nodes[0], rows->path.nodes.items[i]));
-	}
-	return PointerGetDatum(
-		construct_array(keys, (int) rows->path.nodes.count, TEXTOID, -1, false, TYPALIGN_INT));
-}
-
-/* The columns hops, cost and path, from one on */
-static void
-fill_path(const PathRows *rows, int first, Datum *values)
-{
-	values[first] = Int32GetDatum((int32) rows->path.hops);
-	values[first + 1] = Float8GetDatum(rows->path.cost);
-	if (rows_want(&rows->base, first + 2))
-		values[first + 2] = path_keys(rows);
+	return rows->search.roots.count > 0 && rows->target != NO_NODE;
 }
 
 static void
-fill_one_path(RowSource *self, Datum *values, bool *nulls)
-{
-	fill_path((PathRows *) self, 0, values);
-}
-
-ROW_FUNCTION(graph_shortest_path, .size = sizeof(PathRows), .required_count = 4,
-			 .open = open_one_path, .advance = advance_one_path, .fill = fill_one_path);
-
-static void
-open_all_paths(RowSource *self, FunctionCallInfo fcinfo)
+fill_path(RowSource *self, Datum *values, bool *nulls)
 {
 	PathRows *rows = (PathRows *) self;
 
-	rows->weights = open_paths(rows, fcinfo, 3);
-	rows->root = arg_node(fcinfo, 2, self->query.view, self->query.plan->source);
-}
-
-/* With no weight, a hop costs one. */
-static double
-most_hops(const PathRows *rows, const Bounds *bounds)
-{
-	return floor(rows->weights != NULL ? bounds->most_hops
-									   : Min(bounds->most_hops, bounds->most_cost));
-}
-
-static void
-start_all_paths(RowSource *self, const Bounds *bounds)
-{
-	PathRows *rows = (PathRows *) self;
-	double hops = most_hops(rows, bounds);
-
-	rows->most_cost = bounds->most_cost;
-	rows->targets = bound_of_keys(self, bounds, 0);
-	rows->targets_found = nodeset_contains(rows->targets.nodes, rows->root);
-	if (rows->root == NO_NODE || hops < 1)
-		return;
-	rows->tree =
-		rows->weights != NULL
-			? path_tree_by_weight(rows->weights, rows->root)
-			: path_tree_by_hops(retriever_of(self->query.runtime, self->query.plan), rows->root);
-	if (hops < MAX_NODES)
-		rows->tree->hop_limit = (size_t) hops + 1;
+	values[0] = Int32GetDatum((int32) rows->path->nodes.count - 1);
+	values[1] = Float8GetDatum(rows->path->cost);
+	if (rows_want(self, 2))
+		values[2] = hop_rows_path(&rows->base, &rows->path->nodes);
 }
 
 static bool
-advance_all_paths(RowSource *self)
+advance_shortest_path(RowSource *self)
 {
 	PathRows *rows = (PathRows *) self;
-	const Bound *targets = &rows->targets;
+	NodePath *path;
+	PathTree *tree;
 
-	do
-	{
-		if (rows->tree == NULL ||
-			(targets->is_set && rows->targets_found == targets->nodes.count) ||
-			!rows->tree->next(rows->tree) || rows->tree->cost > rows->most_cost)
-		{
-			rows->tree = NULL;
-			return false;
-		}
-	} while (targets->is_set && !nodeset_contains(targets->nodes, rows->tree->target));
-	rows->targets_found++;
+	if (rows->path != NULL || !has_ends(rows))
+		return false;
+	rows->path = path = palloc0(sizeof(NodePath));
+	if (rows->base.hops->field == NULL)
+		return path_by_hops(weights_step(rows->base.hops), nodeset_first(rows->search.roots),
+							rows->target, path);
+	tree = path_tree_open(&rows->search);
+	if (!path_tree_seek(tree, rows->target))
+		return false;
+	path_tree_trace(tree, path);
 	return true;
 }
 
+ROW_FUNCTION(graph_shortest_path, .size = sizeof(PathRows), .required_count = 4, .open = open_ends,
+			 .advance = advance_shortest_path, .fill = fill_path);
+
 static void
-locate_target(RowSource *self, RowPlace *place)
+open_paths(RowSource *self, FunctionCallInfo fcinfo)
 {
-	place->nodes[0] = ((PathRows *) self)->tree->target;
+	open_ends(self, fcinfo);
+	((PathRows *) self)->search.most_hops = (uint32) arg_count(fcinfo, ARG_MAX_HOPS, ANY_HOPS);
 }
 
-/* How far a cost reaches shows only by searching. Past the nearest nodes, it goes on as it grew. */
-static double
-count_within_cost(const PathRows *rows, double most_cost)
+/* Every path is a row, so a condition on the hops is the same as a limit on them. */
+static void
+start_paths(RowSource *self, const Bounds *bounds)
 {
-	PathTree *tree = path_tree_by_weight(rows->weights, rows->root);
-	double quarter_cost = 0;
+	PathRows *rows = (PathRows *) self;
 
-	for (int count = 0; count < TRIED_TARGETS; count++)
-	{
-		if (!tree->next(tree) || tree->cost > most_cost)
-			return count;
-		if (count < TRIED_TARGETS / 4)
-			quarter_cost = tree->cost;
-	}
-	if (quarter_cost == 0 || quarter_cost == tree->cost)
-		return INFINITY;
-	return TRIED_TARGETS * pow(most_cost / tree->cost, log(4) / log(tree->cost / quarter_cost));
+	if (!has_ends(rows) || bounds->most_hops < 0)
+		return;
+	rows->search.most_hops = Min(rows->search.most_hops, hops_within(bounds->most_hops));
+	rows->search.most_cost = bounds->most_cost;
+	rows->search.ties = order_by_key(self->nodes[0]);
+	rows->routes = routes_open(&rows->search, rows->target);
 }
 
+static bool
+advance_paths(RowSource *self)
+{
+	PathRows *rows = (PathRows *) self;
+
+	rows->path = rows->routes != NULL ? routes_next(rows->routes) : NULL;
+	return rows->path != NULL;
+}
+
+/* Ways can part and meet again only if some node has two hops from it, and some two to it. */
 static Estimate
-estimate_all_paths(RowSource *self, const Bounds *bounds)
+estimate_paths(RowSource *self, const Bounds *bounds)
 {
-	PathRows *rows = (PathRows *) self;
-	Planner *planner = self->query.runtime->planner;
-	double hops = most_hops(rows, bounds);
-	double count;
+	Estimate hops = plan_estimate(self->query.runtime->planner, self->query.plan);
+	double count = hops.rows > Max(hops.sources, hops.targets) ? Min(hops.rows, GUESSED_PATHS) : 1;
 
-	if (rows->root == NO_NODE || hops < 1)
-		count = 0;
-	else if (bounds->keys[0].is_set)
-		count = bounds->keys[0].count;
-	else if (rows->weights != NULL && bounds->most_cost < INFINITY && hops >= MAX_NODES)
-		count = Min(count_within_cost(rows, bounds->most_cost), self->nodes[0]->count);
-	else
-		count = trial_estimate_from(planner,
-									plan_repeat(planner, self->query.plan, 1,
-												hops < MAX_NODES ? (int64) hops : REPEAT_UNBOUNDED),
-									nodeset_borrow(&rows->root, 1))
-					.rows;
-	return (Estimate){count, count, count};
+	return (Estimate){has_ends((PathRows *) self) ? count : 0};
 }
 
-static void
-fill_all_paths(RowSource *self, Datum *values, bool *nulls)
-{
-	PathRows *rows = (PathRows *) self;
-
-	if (rows_want(self, 0))
-		values[0] = text_to_datum(nodes_key(rows->base.nodes[0], rows->tree->target));
-	rows->path.hops = rows->tree->hops;
-	rows->path.cost = rows->tree->cost;
-	if (rows_want(self, 3))
-		path_tree_trace(rows->tree, &rows->path);
-	fill_path(rows, 1, values);
-}
-
-ROW_FUNCTION(graph_all_shortest_paths, .size = sizeof(PathRows), .required_count = 3,
-			 .open = open_all_paths, .start = start_all_paths, .advance = advance_all_paths,
-			 .fill = fill_all_paths, .bound_columns = 1, .starts_once = true, .hops_column = 2,
-			 .cost_column = 3, .locate = locate_target, .estimate = estimate_all_paths);
+ROW_FUNCTION(graph_paths, .size = sizeof(PathRows), .required_count = 4, .open = open_paths,
+			 .start = start_paths, .advance = advance_paths, .fill = fill_path, .starts_once = true,
+			 .hops_column = 1, .cost_column = 2, .weight_argument = ARG_WEIGHT,
+			 .estimate = estimate_paths);

@@ -158,9 +158,8 @@ add_test(const Narrowing *narrowing, NullableDatum value, const Entity *entity, 
 	if (field < 0)
 		return false;
 	type = &entity->fields[field].declared;
-	if (!type_is_plain(type) ||
-		!(OidIsValid(narrowing->cast) ? type_is_integer(field_types[type->base].oid)
-									  : type->base == FIELD_TEXT))
+	if (!(OidIsValid(narrowing->cast) ? type_is_stored_integer(type)
+									  : type_is_plain(type) && type->base == FIELD_TEXT))
 		return false;
 	bounds->tests = lappend(bounds->tests, make_test(narrowing, value, term_of(field, *type)));
 	return true;

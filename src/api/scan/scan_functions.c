@@ -15,13 +15,32 @@ PG_FUNCTION_INFO_V1(graph_rows_support);
 extern const RowMethods graph_find_methods, graph_find_pairs_methods, graph_find_rows_methods,
 	graph_edges_methods, graph_all_shortest_paths_methods, graph_log_methods,
 	graph_traverse_methods, graph_export_ntriples_methods, graph_sparql_methods,
-	graph_sparql_table_methods;
+	graph_sparql_table_methods, graph_distances_methods, graph_paths_methods, graph_tree_methods,
+	graph_rollup_methods, graph_topological_order_methods, graph_cycles_methods,
+	graph_components_methods, graph_pagerank_methods, graph_communities_methods,
+	graph_clustering_methods;
 
 const RowMethods *const scanned_functions[] = {
-	&graph_find_methods,		 &graph_find_pairs_methods,			&graph_find_rows_methods,
-	&graph_edges_methods,		 &graph_all_shortest_paths_methods, &graph_log_methods,
-	&graph_traverse_methods,	 &graph_export_ntriples_methods,	&graph_sparql_methods,
+	&graph_find_methods,
+	&graph_find_pairs_methods,
+	&graph_find_rows_methods,
+	&graph_edges_methods,
+	&graph_all_shortest_paths_methods,
+	&graph_log_methods,
+	&graph_traverse_methods,
+	&graph_export_ntriples_methods,
+	&graph_sparql_methods,
 	&graph_sparql_table_methods,
+	&graph_distances_methods,
+	&graph_paths_methods,
+	&graph_tree_methods,
+	&graph_rollup_methods,
+	&graph_topological_order_methods,
+	&graph_cycles_methods,
+	&graph_components_methods,
+	&graph_pagerank_methods,
+	&graph_communities_methods,
+	&graph_clustering_methods,
 };
 
 /* The function's place in scanned_functions, or -1. Loads no other extension's library. */

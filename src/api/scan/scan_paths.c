@@ -84,11 +84,12 @@ has_fewer_keys(const Narrowing *a, const Narrowing *b)
 List *
 scan_choose_narrowings(const Candidate *candidate, List *clauses)
 {
+	const RowMethods *methods = candidate->columns.methods;
 	Narrowing *best[MAX_BOUND_COLUMNS] = {0};
 	List *chosen = NIL;
 	ListCell *cell;
 
-	foreach (cell, candidate->columns.methods->bound_columns > 0 ? clauses : NIL)
+	foreach (cell, methods->bound_columns > 0 || methods->hops_column > 0 ? clauses : NIL)
 	{
 		Narrowing *found = find_narrowing(candidate, lfirst(cell));
 
@@ -273,16 +274,17 @@ add_sorted_path(const Candidate *candidate, int column, Oid type)
 	add_path(rel, path);
 }
 
-/* The weight is the last argument. With none, the cost is the hops. */
+/* With no weight, the cost is the hops. */
 static void
 add_sorted_paths(const Candidate *candidate)
 {
 	const RowMethods *methods = candidate->columns.methods;
-	const Const *weight = llast(candidate->call->args);
+	const Const *weight = list_nth(candidate->call->args, methods->weight_argument);
 
 	if (methods->cost_column > 0)
 		add_sorted_path(candidate, methods->cost_column, FLOAT8OID);
-	if (methods->hops_column > 0 && IsA(weight, Const) && weight->constisnull)
+	if (methods->is_by_hops ||
+		(methods->weight_argument > 0 && IsA(weight, Const) && weight->constisnull))
 		add_sorted_path(candidate, methods->hops_column, INT4OID);
 }
 

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "store/layers/cursor.h"
 #include "store/view/adjacency.h"
 
@@ -151,4 +153,26 @@ adjacency_nodes(Adjacency *adjacency, int from_layer)
 			section_list_nodes(run->reader.section, run->reader.graph, &nodes);
 	}
 	return builder_finish(&nodes);
+}
+
+/* It starts as {adjacency}. */
+bool
+edge_blocks_next(EdgeBlocks *blocks)
+{
+	for (; blocks->run < blocks->adjacency->run_count; blocks->run++, blocks->next = 0)
+	{
+		const EdgeRun *run = &blocks->adjacency->runs[blocks->run];
+		Reader reader = reader_of(run->reader.section, run->reader.graph);
+
+		if (blocks->next == reader.section->block_count)
+			continue;
+		CHECK_FOR_INTERRUPTS();
+		reader_load(&reader, blocks->next++);
+		blocks->removes = run->removes;
+		blocks->first = (NodeId) reader.info->first;
+		blocks->fans = reader.info->rows;
+		blocks->edges = edge_block(reader.info, reader.data);
+		return true;
+	}
+	return false;
 }

@@ -37,11 +37,33 @@ typedef struct Adjacency
 	EdgeRun runs[FLEXIBLE_ARRAY_MEMBER]; /* the oldest first */
 } Adjacency;
 
+/* Goes over the stored blocks. The edges are all those that are added, less those removed. */
+typedef struct EdgeBlocks
+{
+	const Adjacency *adjacency;
+	int run;
+	uint32 next;
+
+	/* The current one */
+	bool removes;
+	NodeId first;
+	uint32 fans;
+	EdgeBlock edges;
+} EdgeBlocks;
+
 extern Adjacency *adjacency_open(View *view, const Entity *relation, bool backward);
 extern void adjacency_expect_searches(Adjacency *adjacency);
 extern NodeSet adjacency_merged_fan(Adjacency *adjacency, NodeId node);
 extern bool adjacency_contains(Adjacency *adjacency, NodeId from, NodeId to);
 extern NodeSet adjacency_nodes(Adjacency *adjacency, int from_layer);
+
+extern bool edge_blocks_next(EdgeBlocks *blocks);
+
+static inline NodeId
+edge_blocks_node(const EdgeBlocks *blocks, uint32 position)
+{
+	return blocks->edges.nodes != NULL ? blocks->edges.nodes[position] : blocks->first + position;
+}
 
 extern NodeSet run_search_fan(EdgeRun *run, NodeId node);
 

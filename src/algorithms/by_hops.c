@@ -1,5 +1,5 @@
 /*
- * paths.c
+ * by_hops.c
  *		Paths of the fewest hops.
  *
  * Searches move whole fringes, so a hop's pairs are never listed. The nodes of a
@@ -8,7 +8,7 @@
 #include "postgres.h"
 
 #include "algebra/retrievers/reach.h"
-#include "algorithms/paths.h"
+#include "algorithms/path_tree.h"
 
 /* A search from one end */
 typedef struct Side
@@ -21,7 +21,6 @@ typedef struct HopTree
 {
 	PathTree base;
 	Reach reach;
-	NodeIterator level;
 } HopTree;
 
 static Reach
@@ -68,19 +67,7 @@ trace_side(const Side *side, Retriever *back, NodeId node, NodePath *path)
 	}
 }
 
-static void
-turn_round(NodePath *path)
-{
-	for (size_t i = 0, j = path->nodes.count - 1; i < j; i++, j--)
-	{
-		NodeId node = path->nodes.items[i];
-
-		path->nodes.items[i] = path->nodes.items[j];
-		path->nodes.items[j] = node;
-	}
-}
-
-/* Searches from both ends, moving the smaller fringe. Returns false if there is no path. */
+/* The smaller fringe moves. */
 bool
 path_by_hops(Retriever *hop, NodeId source, NodeId target, NodePath *path)
 {
@@ -102,90 +89,83 @@ path_by_hops(Retriever *hop, NodeId source, NodeId target, NodePath *path)
 	{
 		vector_push(hop->budget, path->nodes, middle);
 		trace_side(&forward, backward.reach.step, middle, path);
-		turn_round(path);
+		nodes_turn_round(path->nodes.items, path->nodes.count);
 		trace_side(&backward, hop, middle, path);
-		path->hops = path->nodes.count - 1;
-		path->cost = (double) path->hops;
+		path->cost = (double) (path->nodes.count - 1);
 	}
 	side_free(&forward);
 	side_free(&backward);
 	return middle != NO_NODE;
 }
 
-/* Finds the next fringe, and a parent in the last one for each of its nodes. */
 static void
-grow_level(HopTree *tree)
+open_tree(PathTree *base)
 {
-	NodeSet previous = tree->level.set;
-	uint32 orphans;
+	((HopTree *) base)->reach = reach_begin(weights_step(base->search.weights), base->search.roots);
+}
 
-	reach_advance(&tree->reach);
-	orphans = tree->reach.width;
-	for (NodeIterator parent = nodeset_iterate(previous); orphans > 0 && nodeset_next(&parent);)
+/* Gives each node of the new fringe the first parent that it has in the level. */
+static void
+find_parents(PathTree *tree, Retriever *step, uint32 orphans)
+{
+	for (size_t i = 0; orphans > 0 && i < tree->level.count; i++)
 	{
-		NodeSet fan = retriever_fan(tree->reach.step, parent.node, true);
+		NodeId parent = tree->level.items[i];
+		NodeSet fan = retriever_fan(step, parent, true);
 
 		nodeset_foreach (child, fan)
 		{
-			uint32 *slot = nodemap_slot(&tree->base.parents, child.node);
+			uint32 *slot = nodemap_slot(&tree->parents, child.node);
 
 			orphans -= *slot == 0;
-			*slot = *slot != 0 ? *slot : parent.node + 1;
+			*slot = *slot != 0 ? *slot : parent + 1;
 		}
 		nodeset_release(fan);
 	}
-	tree->level = nodeset_iterate(reach_fringe(&tree->reach));
-	nodeset_release(previous);
 }
 
+/* Returns false if the paths may be no longer. */
 static bool
-next_by_hops(PathTree *base)
+take_hop(PathTree *base, Reach *reach)
 {
-	HopTree *tree = (HopTree *) base;
+	const PathSearch *search = &base->search;
 
-	while (!nodeset_next(&tree->level))
-	{
-		if (tree->reach.width == 0 || base->hops + 1 == base->hop_limit)
-			return false;
-		grow_level(tree);
-		base->cost = (double) ++base->hops;
-	}
-	base->target = tree->level.node;
-	if (nodemap_get(&base->parents, base->target) == 0)
-		report_contradiction(tree->reach.step);
+	if (base->hops >= Min(search->most_hops, search->wanted_hops) ||
+		base->cost + 1 > search->most_cost)
+		return false;
+	reach_advance(reach);
+	if (search->wants_paths)
+		find_parents(base, reach->step, reach->width);
+	base->hops++;
 	return true;
 }
 
-PathTree *
-path_tree_by_hops(Retriever *hop, NodeId root)
+static void
+grow_tree(PathTree *base)
 {
-	HopTree *tree = palloc0(sizeof(HopTree));
+	Reach *reach = &((HopTree *) base)->reach;
+	NodeSet fringe =
+		base->level.count == 0 || take_hop(base, reach) ? reach_fringe(reach) : EMPTY_SET;
 
-	tree->base =
-		(PathTree){next_by_hops, hop->budget, root, nodemap_create(hop->budget, hop->to_universe)};
-	*nodemap_slot(&tree->base.parents, root) = root + 1;
-	tree->reach = reach_from_node(hop, root);
-
-	/* The root is no target. */
-	tree->level = nodeset_iterate(reach_fringe(&tree->reach));
-	(void) nodeset_next(&tree->level);
-	return &tree->base;
-}
-
-/* The path to the tree's current target. Reuses the path's memory. */
-void
-path_tree_trace(PathTree *tree, NodePath *path)
-{
-	NodeId node = tree->target;
-
-	path->nodes.count = 0;
-	path->hops = tree->hops;
-	path->cost = tree->cost;
-	vector_push(tree->budget, path->nodes, node);
-	while (node != tree->root)
+	base->cost = base->search.root_cost + base->hops;
+	base->level.count = 0;
+	vector_reserve(base->budget, base->level, fringe.count);
+	nodeset_foreach (each, fringe)
 	{
-		node = nodemap_get(&tree->parents, node) - 1;
-		vector_push(tree->budget, path->nodes, node);
+		base->level.items[base->level.count++] = each.node;
+		if (base->search.wants_paths && base->hops == 0)
+			*nodemap_slot(&base->parents, each.node) = each.node + 1;
+		else if (base->search.wants_paths && nodemap_get(&base->parents, each.node) == 0)
+			report_contradiction(reach->step);
 	}
-	turn_round(path);
+	nodeset_release(fringe);
 }
+
+static void
+close_tree(PathTree *base)
+{
+	reach_end(&((HopTree *) base)->reach);
+}
+
+const PathTreeMethods by_hops_methods = {sizeof(HopTree), open_tree, grow_tree, trace_parents,
+										 close_tree};

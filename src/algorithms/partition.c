@@ -1,0 +1,124 @@
+/*
+ * partition.c
+ *		Divides a type's nodes into components.
+ *
+ * A weak component is what a node reaches by hops taken either way.
+ *
+ * Strong components come from the retrievers' finder. But most large graphs have one giant
+ * component, which a depth-first walk is slow to cross. A walk that has gone deep is probably in
+ * it. So, once, a node of such a walk is taken as the "pivot", and its component is found by two
+ * breadth-first searches: it is what the pivot both reaches and is reached from.
+ */
+#include "postgres.h"
+
+#include "algebra/retrievers/reach.h"
+#include "algorithms/partition.h"
+
+/* A walk is deep when it holds this many nodes, and one for so many of the type. */
+#define DEEP_NODES 64
+#define DEEP_SHARE 1024
+
+/* Repeating a query joins no more nodes than it does itself, and makes far more pairs. */
+static GraphPlan *
+without_repetition(GraphPlan *plan)
+{
+	while (plan->kind == PLAN_REPEAT && plan->min <= 1 && plan->max != 0)
+		plan = plan_child(plan, 0);
+	return plan;
+}
+
+Partition
+partition_open(Runtime *runtime, GraphPlan *plan, bool is_strong)
+{
+	NodeTable *nodes = nodes_open(runtime->view, plan->source);
+	Retriever *step;
+
+	plan = without_repetition(plan);
+	if (!is_strong && plan != plan_reverse(runtime->planner, plan))
+		plan = plan_over(runtime->planner, PLAN_UNION,
+						 list_make2(plan, plan_reverse(runtime->planner, plan)));
+	step = retriever_of(runtime, plan);
+	return (Partition){step,
+					   is_strong,
+					   order_by_key(nodes),
+					   nodemap_create(runtime->budget, nodes->universe),
+					   marks_create(runtime->budget, nodes->universe),
+					   components_open(step)};
+}
+
+/* The nodes may be an array in no order. */
+static void
+add_component(Partition *partition, NodeSet nodes, bool is_cyclic)
+{
+	OrderedNode least = {.node = nodes.count == 1 ? nodeset_first(nodes) : NO_NODE};
+
+	if (nodes.count > 1)
+		nodeset_foreach (each, nodes)
+			order_keep_least(partition->order, &least, each.node);
+	nodemap_expect(&partition->leaders, nodes.count);
+	nodeset_foreach (each, nodes)
+		*nodemap_slot(&partition->leaders, each.node) = least.node + 1;
+	if (is_cyclic)
+		(void) marks_add(&partition->cyclic, least.node);
+}
+
+static NodeSet
+reach_from(Retriever *step, NodeId node)
+{
+	NodeSet start = nodeset_single(step->budget, node);
+
+	nodeset_replace(&start, reach_within(step, start, REPEAT_UNBOUNDED));
+	return start;
+}
+
+static void
+take_pivot(Partition *partition)
+{
+	ComponentFinder *finder = &partition->finder;
+	NodeId pivot = finder->stack.items[finder->stack.count / 2];
+	NodeSet component = reach_from(partition->step, pivot);
+	NodeSet leading_to = reach_from(retriever_reversed(partition->step), pivot);
+
+	partition->has_tried_pivot = true;
+	nodeset_replace(&component, nodeset_intersect(partition->step->budget, component, leading_to));
+	if (component.count > 1)
+	{
+		components_abandon(finder);
+		components_pass_over(finder, component);
+		add_component(partition, component, true);
+	}
+	nodeset_release(component);
+	nodeset_release(leading_to);
+}
+
+static void
+walk_on(Partition *partition)
+{
+	ComponentFinder *finder = &partition->finder;
+	Component found;
+
+	if (components_next(finder, &found))
+		add_component(partition, nodeset_borrow(found.nodes, found.count), found.is_cyclic);
+	else if (!partition->has_tried_pivot &&
+			 finder->stack.count > DEEP_NODES + partition->leaders.universe / DEEP_SHARE)
+		take_pivot(partition);
+}
+
+/* For a node whose component has not been found */
+void
+partition_find(Partition *partition, NodeId node)
+{
+	if (!partition->is_strong)
+	{
+		NodeSet component = reach_from(partition->step, node);
+
+		add_component(partition, component, false);
+		nodeset_release(component);
+	}
+	while (partition->is_strong && partition_known_leader(partition, node) == NO_NODE)
+	{
+		components_start(&partition->finder, node);
+		while (components_are_pending(&partition->finder))
+			walk_on(partition);
+	}
+}

@@ -3,8 +3,9 @@
 import argparse
 import sys
 
-from bench import (data, endurance, engines, estimates, everyday, history, live, loading, lubm,
-                   mapping, paths, pushdown, queries, repetition, shapes, tracking, traversals)
+from bench import (algorithms, data, endurance, engines, estimates, everyday, history, live,
+                   loading, lubm, mapping, paths, pushdown, queries, repetition, shapes, tracking,
+                   traversals)
 from bench.report import Report
 from bench.timing import SQL_SETTINGS
 from bench.workloads import WORKLOADS
@@ -13,8 +14,8 @@ from tools.installation import temporary_installation
 from tools.server import Server
 
 SECTIONS = ["traversal", "pairs", "point", "web-hop", "everyday", "repetition", "pushdown",
-            "paths", "steps", "engines", "lubm", "load", "history", "tracking", "mapping", "live",
-            "endurance", "shapes", "scale", "estimates"]
+            "paths", "algorithms", "steps", "engines", "lubm", "load", "history", "tracking",
+            "mapping", "live", "endurance", "shapes", "scale", "estimates"]
 
 
 def run(server: Server, chosen: list[str]) -> None:
@@ -42,6 +43,8 @@ def run(server: Server, chosen: list[str]) -> None:
         pushdown.measure(server, report)
     if "paths" in chosen:
         paths.measure(server, report)
+    if "algorithms" in chosen:
+        algorithms.measure(server, report)
     if "steps" in chosen:
         traversals.measure(server, report)
     if "engines" in chosen:

@@ -52,9 +52,14 @@ SQL_ROLLUP = """
     FROM (SELECT id, sum(n) AS total FROM r WHERE id > 0 GROUP BY id) t"""
 
 
-def require_same(connection: Connection, ours: str, theirs: str) -> None:
-    if connection.execute(ours).fetchall() != connection.execute(theirs).fetchall():
+def time_both(connection: Connection, ours: str, theirs: str) -> tuple[float, float]:
+    """They must give the same rows. What takes over ten seconds is timed as it is checked."""
+    start = time.perf_counter()
+    expected = connection.execute(theirs).fetchall()
+    first = (time.perf_counter() - start) * 1000
+    if connection.execute(ours).fetchall() != expected:
         raise AssertionError(f"{ours} differs from {theirs}")
+    return warm(connection, ours), first if first > 10_000 else warm(connection, theirs)
 
 
 def time_call(call: Callable[[], Any]) -> float:
@@ -101,16 +106,14 @@ def compare_with_igraph(report: Report, connection: Connection, graph: str) -> N
 
 def compare_with_pgrouting(report: Report, connection: Connection, name: str,
                            selects: list[tuple[str, str]], target: int) -> None:
-    for ours, theirs in selects:
-        require_same(connection, ours, theirs)
-    graph, peer = (geometric_mean([warm(connection, select) for select in side])
-                   for side in zip(*selects))
+    times = [time_both(connection, ours, theirs) for ours, theirs in selects]
+    graph, peer = (geometric_mean(side) for side in zip(*times))
     report.row(name, graph, peer, peer / graph)
     report.at_least(f"{name}, times faster than pgRouting", peer / graph, target)
 
 
 def best_routes(call: str, edges: str, source: int, target: int) -> tuple[str, str]:
-    return (f"SELECT sum(cost), max(path) IS NOT NULL FROM (SELECT * FROM {call} LIMIT 10) t",
+    return (f"SELECT sum(cost), count(path) > 0 FROM (SELECT * FROM {call} LIMIT 10) t",
             f"SELECT sum(agg_cost), count(node) > 0 FROM pgr_KSP('{edges}', {source}, {target}, 10)"
             " WHERE edge = -1")
 
@@ -156,8 +159,7 @@ def compare_tree(report: Report, connection: Connection, name: str, call: str, r
     theirs = use(f"""WITH RECURSIVE t (id, depth, path) AS (
         SELECT {root}, 0, ARRAY[{step[0].format(root)}] UNION ALL {step[1]})
         TABLE t ORDER BY path""")
-    require_same(connection, ours, theirs)
-    graph, sql = warm(connection, ours), warm(connection, theirs)
+    graph, sql = time_both(connection, ours, theirs)
     report.row(name, graph, sql, sql / graph)
     report.at_least(f"{name}, times faster than the CTE", sql / graph, 5)
 
@@ -184,11 +186,10 @@ def measure_rollup(report: Report, connection: Connection) -> None:
     for levels in 8, 10, 10_000, 100_000:
         with connection.transaction(force_rollback=True):
             connection.execute(PARTS.format(levels=levels))
-            times.append(warm(connection, ROLLUP))
-            if levels <= 10:
-                require_same(connection, ROLLUP, SQL_ROLLUP)
-            report.row(f"{levels:,} levels", levels * WIDTH ** 2, times[-1],
-                       warm(connection, SQL_ROLLUP) if levels <= 10 else "")
+            measured = (time_both(connection, ROLLUP, SQL_ROLLUP) if levels <= 10
+                        else (warm(connection, ROLLUP),))
+            report.row(f"{levels:,} levels", levels * WIDTH ** 2, *measured)
+            times.append(measured[0])
     report.at_most("a rollup of ten times the edges, times as long", times[-1] / times[-2], 15)
 
 

@@ -179,7 +179,8 @@ class Statements(AlgorithmTest):
     def test_the_scan_gives_what_the_function_does(self):
         paths = "graph_paths('g', 'e | ^e', 5, 9, weight => 'w', max_hops => 12)"
         selects = [f"SELECT * FROM {paths} WHERE {condition}"
-                   for condition in ["hops < 9", "cost <= 15", "hops < 0", "cost < (SELECT NULL::int)"]]
+                   for condition in ["hops < 9", "cost <= 15", "hops < 0",
+                                     "cost < (SELECT NULL::int)"]]
         selects += [f"SELECT * FROM graph_tree('g', 'e', 3) WHERE depth {condition}"
                     for condition in ["<= 3", "< 0", "= 2"]]
         selects += ["SELECT path FROM graph_tree('g', 'e', 3) ORDER BY key DESC, path LIMIT 30",

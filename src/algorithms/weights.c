@@ -29,7 +29,8 @@ typedef struct Way
 	int field;
 	Column *weights;
 	bool has_parallel_edges;
-	EdgeValues in_place; /* of the weights, where the hop is a plain edge taken forward */
+	EdgeValues in_place;  /* of the weights, unless there are parallel edges */
+	bool has_stored_fans; /* its fans are the relation's own, by source */
 } Way;
 
 static void
@@ -60,8 +61,11 @@ add_way(Weights *weights, GraphPlan *plan, List *before, List *after)
 				 filter_open(weights->runtime->view, plan->entity, plan->predicate), field};
 	way->weights = contents_column(way->filter.contents, field);
 	way->has_parallel_edges = contents_has_parallel_edges(way->filter.contents);
-	if (way->edges->plain_edges != NULL && !plan->backward && !way->has_parallel_edges)
-		way->in_place = edge_values_open(way->edges->plain_edges, way->weights);
+	way->has_stored_fans = way->edges->plain_edges != NULL && !plan->backward;
+	if (!way->has_parallel_edges && (way->has_stored_fans || plan->backward))
+		way->in_place = edge_values_open(way->has_stored_fans ? way->edges->plain_edges
+															  : way->filter.contents->edges,
+										 way->weights);
 	weights->ways = lappend(weights->ways, way);
 }
 
@@ -214,6 +218,19 @@ cheapest_weight(const Weights *weights, Way *way, RowId pair)
 	return cheapest;
 }
 
+/* Finding an edge in its source's fan is quicker than finding it in the column. */
+static Value
+weight_by_source(Way *way, RowId pair)
+{
+	NodeSet fan = adjacency_fan(way->filter.contents->edges, row_source(pair));
+	const int64 *stored = edge_values_of_fan(&way->in_place, row_source(pair), fan);
+	uint32 at = nodes_lower_bound(fan.nodes, fan.count, row_target(pair));
+
+	nodeset_release(fan);
+	return stored != NULL && at < fan.count ? integer_value(stored[at])
+											: column_get(way->weights, pair);
+}
+
 /* Of the edges to a batch of neighbours */
 static pg_noinline void
 look_up_weights(const Weights *weights, Way *way, NodeId from, NodeSet neighbours, double *costs)
@@ -231,7 +248,7 @@ look_up_weights(const Weights *weights, Way *way, NodeId from, NodeSet neighbour
 		costs[i] = way->has_parallel_edges && pair_edge_count(way->filter.contents, pair) > 1
 					   ? cheapest_weight(weights, way, pair)
 					   : read_weight(weights, way, pair,
-									 backward ? column_get(way->weights, pair) : values[i]);
+									 backward ? weight_by_source(way, pair) : values[i]);
 	}
 }
 
@@ -239,7 +256,8 @@ look_up_weights(const Weights *weights, Way *way, NodeId from, NodeSet neighbour
 static inline uint32
 read_weights_in_place(Way *way, NodeId from, NodeSet fan, double *costs)
 {
-	const int64 *stored = edge_values_of_fan(&way->in_place, from, fan);
+	const int64 *stored =
+		way->has_stored_fans ? edge_values_of_fan(&way->in_place, from, fan) : NULL;
 	bool is_float = field_types[way->weights->type].form == FORM_FLOAT;
 	uint32 done = 0;
 
@@ -319,7 +337,7 @@ weights_prefetch(Weights *weights, NodeId node)
 {
 	Way *way = weights->ways != NIL ? linitial(weights->ways) : NULL;
 
-	if (way != NULL && way->in_place.blocks != NULL)
+	if (way != NULL && way->has_stored_fans && way->in_place.blocks != NULL)
 	{
 		NodeSet fan = run_fan(way->edges->plain_edges->runs, node);
 

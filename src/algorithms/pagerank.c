@@ -15,19 +15,24 @@
 /* The ranks have converged when their errors must add up to less than this. */
 #define TOLERANCE 1e-10
 
+/* So many edges are summed at a time. */
+#define WINDOW 1024
+
 typedef struct Ranking
 {
 	Retriever *step;
 	NodeSet all;
-	NodeSet sources;
+	NodeSet sources; /* a bitset */
 	double damping;
 	Adjacency *incoming; /* NULL unless the query is one stored relation */
 
 	/* By node number */
 	uint32 *degrees;
 	uint64 *ranks;
-	uint64 *shares; /* of its rank, that each hop from it carries */
-	uint64 *next_ranks;
+	uint64 *shares;	 /* of its rank, that each hop from it carries */
+	uint64 *arrived; /* by hops, in this round */
+
+	uint64 restarting; /* the part of the whole rank that no hop carries */
 } Ranking;
 
 static void
@@ -51,38 +56,41 @@ count_hops(Ranking *ranking)
 	}
 }
 
-/* Returns how much of the whole rank the hops carry. */
-static uint64
-share_out(Ranking *ranking)
+/*
+ * Most fans are short, and a loop over each would mispredict its end. So one loop makes running
+ * sums over a window of edges, and a fan's sum is the difference between two of those.
+ */
+static void
+pull_block(Ranking *ranking, const EdgeBlocks *blocks)
 {
-	uint64 carried = 0;
+	const uint32 *offsets = blocks->edges.offsets;
+	uint64 sign = blocks->removes ? PG_UINT64_MAX : 1;
+	uint64 running[WINDOW + 1];
+	uint64 sum = 0;
+	uint64 before_fan = 0;
+	uint32 fan = 0;
 
-	for (NodeId node = 0; node < ranking->step->from_universe; node++)
+	for (uint32 from = offsets[0], to; fan < blocks->fans; from = to)
 	{
-		uint32 degree = ranking->degrees[node];
-		double passed = ranking->damping * (double) (int64) ranking->ranks[node];
+		to = Min(from + WINDOW, offsets[blocks->fans]);
+		running[0] = sum;
+		for (uint32 edge = from; edge < to; edge++)
+			running[edge - from + 1] = sum += ranking->shares[blocks->edges.neighbours[edge]];
+		for (; fan < blocks->fans && offsets[fan + 1] <= to; fan++)
+		{
+			uint64 after_fan = running[offsets[fan + 1] - from];
 
-		ranking->shares[node] = (uint64) (int64) (passed / Max(degree, 1));
-		carried += ranking->shares[node] * degree;
+			ranking->arrived[edge_blocks_node(blocks, fan)] += sign * (after_fan - before_fan);
+			before_fan = after_fan;
+		}
 	}
-	return carried;
 }
 
 static void
 pull_shares(Ranking *ranking)
 {
-	const uint64 *shares = ranking->shares;
-
 	for (EdgeBlocks blocks = {ranking->incoming}; edge_blocks_next(&blocks);)
-		for (uint32 i = 0; i < blocks.fans; i++)
-		{
-			NodeSet fan = edge_block_fan(blocks.edges, i);
-			uint64 sum = 0;
-
-			for (uint32 j = 0; j < fan.count; j++)
-				sum += shares[fan.nodes[j]];
-			ranking->next_ranks[edge_blocks_node(&blocks, i)] += blocks.removes ? -sum : sum;
-		}
+		pull_block(ranking, &blocks);
 }
 
 /* The memo keeps the fans from one round to the next, as far as there is room. */
@@ -97,39 +105,44 @@ push_shares(Ranking *ranking)
 						  : EMPTY_SET;
 
 		nodeset_foreach (to, fan)
-			ranking->next_ranks[to.node] += share;
+			ranking->arrived[to.node] += share;
 		nodeset_release(fan);
 	}
 }
 
-/* Gives the sources equal parts of so much, and the other nodes nothing. */
-static void
-restart(const Ranking *ranking, uint64 *ranks, uint64 amount)
-{
-	uint64 part = amount / ranking->sources.count;
-
-	memset(ranks, 0, ranking->step->from_universe * sizeof(uint64));
-	nodeset_foreach (each, ranking->sources)
-		ranks[each.node] = part;
-}
-
-/* Returns how far the ranks have moved in all. */
+/* Gives each node its new rank, and shares that out. Returns how far the ranks have moved in all.
+ */
 static double
-run_round(Ranking *ranking)
+settle_ranks(Ranking *ranking)
 {
-	uint64 carried = share_out(ranking);
-	uint64 *old = ranking->ranks;
-	uint64 *new = ranking->next_ranks;
+	const Ranking state = *ranking;
+	uint64 restart = state.restarting / state.sources.count;
+	uint64 carried = 0;
 	uint64 moved = 0;
 
 	CHECK_FOR_INTERRUPTS();
-	restart(ranking, new, WHOLE_RANK - Min(carried, WHOLE_RANK));
-	(ranking->incoming != NULL ? pull_shares : push_shares)(ranking);
-	for (NodeId node = 0; node < ranking->step->from_universe; node++)
-		moved += Max(old[node], new[node]) - Min(old[node], new[node]);
-	ranking->ranks = new;
-	ranking->next_ranks = old;
+	for (NodeId node = 0, end = state.step->from_universe; node < end; node++)
+	{
+		uint64 rank = state.arrived[node] + restart * bit_test(state.sources.bits, node);
+		uint32 degree = state.degrees[node];
+		uint64 share =
+			(uint64) (int64) (state.damping * (double) (int64) rank / (degree + !degree));
+
+		moved += Max(rank, state.ranks[node]) - Min(rank, state.ranks[node]);
+		carried += share * degree;
+		state.ranks[node] = rank;
+		state.shares[node] = share;
+		state.arrived[node] = 0;
+	}
+	ranking->restarting = WHOLE_RANK - Min(carried, WHOLE_RANK);
 	return (double) moved / (double) WHOLE_RANK;
+}
+
+static double
+run_round(Ranking *ranking)
+{
+	(ranking->incoming != NULL ? pull_shares : push_shares)(ranking);
+	return settle_ranks(ranking);
 }
 
 /* A round shrinks the error by the damping at least, and leaves no more than its move implies. */
@@ -150,17 +163,18 @@ pagerank(Retriever *step, NodeSet all, NodeSet sources, double damping, int roun
 	size_t nodes = step->from_universe;
 	Ranking ranking = {step,
 					   all,
-					   sources,
+					   nodeset_as_bitset(budget, sources, step->from_universe),
 					   damping,
 					   step->plain_edges != NULL ? retriever_reversed(step)->plain_edges : NULL,
 					   budget_alloc0(budget, nodes * sizeof(uint32)),
+					   budget_alloc0(budget, nodes * sizeof(uint64)),
 					   budget_alloc(budget, nodes * sizeof(uint64)),
-					   budget_alloc(budget, nodes * sizeof(uint64)),
-					   budget_alloc(budget, nodes * sizeof(uint64))};
+					   budget_alloc0(budget, nodes * sizeof(uint64)),
+					   WHOLE_RANK};
 
 	Assert(sources.count > 0 && (damping < 1 || rounds != UNTIL_CONVERGED));
 	count_hops(&ranking);
-	restart(&ranking, ranking.ranks, WHOLE_RANK);
+	(void) settle_ranks(&ranking);
 	if (rounds == UNTIL_CONVERGED)
 		converge(&ranking);
 	for (int round = 0; round < rounds; round++)
@@ -168,6 +182,7 @@ pagerank(Retriever *step, NodeSet all, NodeSet sources, double damping, int roun
 			break;
 	budget_free(budget, ranking.degrees);
 	budget_free(budget, ranking.shares);
-	budget_free(budget, ranking.next_ranks);
+	budget_free(budget, ranking.arrived);
+	nodeset_release(ranking.sources);
 	return ranking.ranks;
 }

@@ -71,6 +71,23 @@ reach_from(Retriever *step, NodeId node)
 	return start;
 }
 
+/* A node with no stored edges is a component, and listing those beats looking for each one's fan.
+ */
+static void
+pass_over_sinks(Partition *partition)
+{
+	Retriever *step = partition->step;
+	NodeSet sinks = nodes_all(nodes_open(step->runtime->view, step->plan->source));
+	NodeSet sources = retriever_sources(step);
+
+	nodeset_replace(&sinks, nodeset_except(step->budget, sinks, sources));
+	components_pass_over(&partition->finder, sinks);
+	nodeset_foreach (each, sinks)
+		*nodemap_slot(&partition->leaders, each.node) = each.node + 1;
+	nodeset_release(sinks);
+	nodeset_release(sources);
+}
+
 static void
 take_pivot(Partition *partition)
 {
@@ -86,6 +103,8 @@ take_pivot(Partition *partition)
 		components_abandon(finder);
 		components_pass_over(finder, component);
 		add_component(partition, component, true);
+		if (partition->step->plain_edges != NULL)
+			pass_over_sinks(partition);
 	}
 	nodeset_release(component);
 	nodeset_release(leading_to);
@@ -99,8 +118,8 @@ walk_on(Partition *partition)
 
 	if (components_next(finder, &found))
 		add_component(partition, nodeset_borrow(found.nodes, found.count), found.is_cyclic);
-	else if (!partition->has_tried_pivot &&
-			 finder->stack.count > DEEP_NODES + partition->leaders.universe / DEEP_SHARE)
+	if (!partition->has_tried_pivot &&
+		finder->stack.count > DEEP_NODES + partition->leaders.universe / DEEP_SHARE)
 		take_pivot(partition);
 }
 

@@ -110,11 +110,11 @@ components_abandon(ComponentFinder *finder)
 }
 
 void
-components_pass_over(ComponentFinder *finder, NodeSet component)
+components_pass_over(ComponentFinder *finder, NodeSet nodes)
 {
 	Assert(!components_are_pending(finder));
-	nodemap_expect(&finder->places, component.count);
-	nodeset_foreach (each, component)
+	nodemap_expect(&finder->places, nodes.count);
+	nodeset_foreach (each, nodes)
 		*nodemap_slot(&finder->places, each.node) = FINISHED_PLACE;
 }
 

@@ -67,8 +67,8 @@ extern bool components_next(ComponentFinder *finder, Component *component);
 /* Ends the pending walk. The components that were given are not given again. */
 extern void components_abandon(ComponentFinder *finder);
 
-/* Takes a whole component, which was found in some other way, as given. No walk may be pending. */
-extern void components_pass_over(ComponentFinder *finder, NodeSet component);
+/* Takes whole components, which were found in some other way, as given. No walk may be pending. */
+extern void components_pass_over(ComponentFinder *finder, NodeSet nodes);
 
 /* Frees all memory, and leaves the finder as it was opened. */
 extern void components_reset(ComponentFinder *finder);

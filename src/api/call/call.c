@@ -158,6 +158,7 @@ arg_nodes(FunctionCallInfo fcinfo, int position, View *view, const Entity *type,
 	Oid element =
 		may_be_list ? get_base_element_type(type_of_key_argument(fcinfo, position)) : InvalidOid;
 	ArrayIterator iterator;
+	MemoryContext scratch;
 	SetBuilder nodes;
 	NullableDatum key;
 	NodeId node;
@@ -169,13 +170,19 @@ arg_nodes(FunctionCallInfo fcinfo, int position, View *view, const Entity *type,
 	}
 	builder_begin(&nodes, view->budget, nodes_open(view, type)->universe);
 	iterator = array_create_iterator(PG_GETARG_ARRAYTYPE_P(position), 0, NULL);
+	scratch = AllocSetContextCreate(CurrentMemoryContext, "graphq key", ALLOCSET_DEFAULT_SIZES);
 	while (array_iterate(iterator, &key.value, &key.isnull))
 	{
+		MemoryContext outer = MemoryContextSwitchTo(scratch);
+
 		CHECK_FOR_INTERRUPTS();
 		node = key.isnull ? NO_NODE : node_of_value(element, key.value, view, type);
+		MemoryContextSwitchTo(outer);
+		MemoryContextReset(scratch);
 		if (node != NO_NODE)
 			builder_add(&nodes, node);
 	}
+	MemoryContextDelete(scratch);
 	return builder_finish(&nodes);
 }
 

@@ -12,8 +12,11 @@
  * and most are never searched. A fork that comes up is searched only through the nodes that could
  * keep a path near that bound. If that finds nothing, it waits again under a higher one.
  *
- * The horizon only ever prunes. Every cost that is given or compared is summed from the source,
- * as any other search sums it, so rounding cannot put the routes out of order.
+ * The horizon only ever prunes. A route's cost is summed from the source, as any other search sums
+ * it. With fractions a bound must allow for rounding, so every fork that ties with a route could
+ * be a last digit cheaper, and would have to be searched first. On a uniform grid that is all of
+ * them. So only a little work goes to that, and a route that then turns out to be that last digit
+ * cheaper than the one before is given the same cost.
  */
 #include "postgres.h"
 
@@ -24,6 +27,9 @@
 
 /* Each search of a fork looks this many times as far past its first bound as that has risen. */
 #define WIDENING 4
+
+/* For each route, so many hops may be tried to tell apart costs that only rounding parts. */
+#define TIE_PATIENCE 4096
 
 /* Whole numbers below this are added without rounding. */
 #define EXACT_COSTS ((double) ((uint64) 1 << DBL_MANT_DIG))
@@ -66,7 +72,10 @@ struct Routes
 	Horizon by_hops; /* has a tree only if the hops are limited, and are not the cost */
 
 	VECTOR(Fork) forks;
-	LabelHeap queue;
+	LabelHeap waiting; /* the forks whose best path is not known, by their bounds */
+	LabelHeap found;   /* the others, by its cost */
+	uint64 hops_tried; /* for the next route */
+	double last_cost;
 	const Route *given; /* the last, which has not been split yet */
 
 	/* The fork in hand */
@@ -186,6 +195,7 @@ guard_fork(void *argument, NodeId from, NodeId to, double cost, uint32 hops)
 	Routes *routes = argument;
 	double bound = bound_through(routes, to, cost, routes->place + hops);
 
+	routes->hops_tried++;
 	if (bound == UNREACHABLE || !fork_allows(routes, to, hops == 1))
 		return false;
 	if (bound > routes->ceiling)
@@ -193,13 +203,14 @@ guard_fork(void *argument, NodeId from, NodeId to, double cost, uint32 hops)
 	return bound <= routes->ceiling;
 }
 
-/* Of equal bounds, a found route comes first, and then the latest fork, which is the shortest. */
+/* Of equal bounds the latest fork comes first, which is the nearest to the target. */
 static void
 enqueue(Routes *routes, size_t fork, double bound)
 {
 	if (bound != UNREACHABLE)
-		heap_push(routes->budget, &routes->queue,
-				  label_make(bound, routes->forks.items[fork].best == NULL, ~(uint32) fork));
+		heap_push(routes->budget,
+				  routes->forks.items[fork].best != NULL ? &routes->found : &routes->waiting,
+				  label_make(bound, 0, ~(uint32) fork));
 }
 
 static void
@@ -311,21 +322,39 @@ routes_open(const PathSearch *search, NodeId target)
 	return routes;
 }
 
+/* Could a fork that is waiting have a better path than any that was found? */
+static bool
+must_search(const Routes *routes)
+{
+	double bound;
+
+	if (routes->waiting.count == 0 || routes->found.count == 0)
+		return routes->waiting.count > 0;
+	bound = routes->waiting.items[0].cost;
+	if (routes->hops_tried > TIE_PATIENCE)
+		bound *= 1 + 2 * doubt_of(routes, bound);
+	return bound < routes->found.items[0].cost;
+}
+
 const NodePath *
 routes_next(Routes *routes)
 {
+	Route *best;
+
 	if (routes->given != NULL)
 		split(routes, routes->given);
 	routes->given = NULL;
-	while (routes->given == NULL && routes->queue.count > 0)
+	routes->hops_tried = 0;
+	while (must_search(routes))
 	{
-		Label label = heap_pop(&routes->queue);
+		Label label = heap_pop(&routes->waiting);
 		uint32 number = ~label_node(label);
-		Fork *fork = &routes->forks.items[number];
 
-		routes->given = fork->best;
-		if (fork->best == NULL)
-			enqueue(routes, number, search_fork(routes, fork, label.cost));
+		enqueue(routes, number, search_fork(routes, &routes->forks.items[number], label.cost));
 	}
-	return routes->given != NULL ? &routes->given->path : NULL;
+	if (routes->found.count == 0)
+		return NULL;
+	routes->given = best = routes->forks.items[~label_node(heap_pop(&routes->found))].best;
+	routes->last_cost = best->path.cost = Max(best->path.cost, routes->last_cost);
+	return &best->path;
 }

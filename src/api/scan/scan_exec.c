@@ -12,6 +12,7 @@
 #include "funcapi.h"
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/clauses.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
@@ -58,9 +59,10 @@ typedef struct GraphScan
 	uint64 rows;
 	bool has_tried_lean;
 
-	/* The rows so far, for a cursor that may go back. NULL for any other. */
+	/* The rows so far, if they are likely to be asked for again, or else NULL */
 	Tuplestorestate *passed;
 	TupleTableSlot *passed_row;
+	Bitmapset *parameters; /* that they depend on */
 } GraphScan;
 
 static const CustomScan *
@@ -411,6 +413,19 @@ prepare_columns(GraphScan *scan)
 	}
 }
 
+/*
+ * A correlated subquery may differ from one run to the next only in its filter. A function that
+ * cannot be started again would then be computed anew each time, so its rows are kept instead.
+ */
+static bool
+will_repeat_rows(const GraphScan *scan, int flags)
+{
+	const Plan *plan = scan->base.ss.ps.plan;
+
+	return scan->methods->starts_once && scan->base.ss.ps.state->es_epq_active == NULL &&
+		   ((flags & EXEC_FLAG_REWIND) || !bms_is_subset(plan->extParam, scan->parameters));
+}
+
 static void
 begin_scan(CustomScanState *node, EState *estate, int flags)
 {
@@ -445,7 +460,10 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 		scan->values = lappend(scan->values, ExecInitExpr((Expr *) value, &node->ss.ps));
 	}
 	prepare_columns(scan);
-	if (flags & EXEC_FLAG_BACKWARD)
+	scan->parameters = contain_subplans((Node *) plan->custom_exprs)
+						   ? plan->scan.plan.allParam
+						   : pull_paramids((Expr *) plan->custom_exprs);
+	if ((flags & EXEC_FLAG_BACKWARD) || will_repeat_rows(scan, flags))
 	{
 		scan->passed = tuplestore_begin_heap(true, false, work_mem);
 		scan->passed_row = MakeSingleTupleTableSlot(scan->columns, &TTSOpsMinimalTuple);
@@ -473,8 +491,7 @@ restart_scan(CustomScanState *node)
 	GraphScan *scan = (GraphScan *) node;
 	EPQState *recheck = node->ss.ps.state->es_epq_active;
 
-	/* A cursor that is rewound gives the rows that it gave before. */
-	if (scan->passed != NULL && node->ss.ps.chgParam == NULL)
+	if (scan->passed != NULL && !bms_overlap(node->ss.ps.chgParam, scan->parameters))
 	{
 		tuplestore_rescan(scan->passed);
 		return;

@@ -193,7 +193,13 @@ class Statements(AlgorithmTest):
                         f"SELECT * FROM {call} WHERE key::int IN (3, 50, 100, 9999)",
                         f"SELECT t.* FROM n JOIN {call} t ON key = id::text WHERE id % 150 = 0",
                         f"SELECT (SELECT min(t::text) FROM {call} t WHERE key = i::text)"
-                        " FROM generate_series(1, 60, 3) i"]
+                        " FROM generate_series(1, 60, 3) i",
+                        f"SELECT (SELECT count(*) FROM (SELECT FROM {call} WHERE key::int % 9 = i"
+                        " LIMIT i * 30) t) FROM unnest('{1,5,0,3,8}'::int[]) i"]
+        selects += [f"SELECT (SELECT sum(key::int) FROM graph_tree('g', 'e', {root}) WHERE {test})"
+                    " FROM generate_series(2, 6) i, generate_series(0, 3) j"
+                    for root in ["i", "5", "(SELECT i)", "(SELECT min(id) FROM n WHERE id > i)"]
+                    for test in ["depth % 4 = j", "depth < j AND key::int > i"]]
         for select in selects:
             with explained(select):
                 self.assertIn("Custom Scan (graphq)", self.plan(select))
@@ -263,12 +269,56 @@ class Sizes(AlgorithmTest):
         with self.assertRaisesRegex(Exception, r"1 -> 2 -> .* -> 20 -> \(999980 more\) -> 1"):
             self.rows("SELECT * FROM graph_topological_order('g@ring', 'e')")
 
+    def test_large_cliques_that_a_query_derives(self):
+        """Their pairs would not fit in the memory, nor be listed in the time."""
+        self.make_graph("SELECT i, -1 - i / 100000, 1 FROM generate_series(0, 299999) i"
+                        " UNION ALL VALUES (99999, -9, 1), (300000, -9, 1)")
+        self.connection.execute("SET graphq.memory_limit = '64MB'")
+        self.assertEqual(self.rows("SELECT DISTINCT component::int FROM graph_components('g',"
+                                   " 'e / ^e', strong => true) WHERE key::int >= 0 ORDER BY 1"),
+                         [(0,), (100000,), (200000,)])
+        self.assertEqual(self.value("SELECT count(*) FROM graph_cycles('g', 'e --><-- e')"), 3)
+        self.assertEqual(self.rows("SELECT parent, count(*) FROM graph_distances('g', 'e / ^e', 0)"
+                                   " GROUP BY 1 ORDER BY 1"),
+                         [("0", 99999), ("99999", 1), (None, 1)])
+        with self.assertRaisesRegex(Exception, "cycle: 0 -> 0"):
+            self.rows("SELECT * FROM graph_topological_order('g', 'e / ^e')")
+
+    def test_a_chain_of_rings_and_a_hub_that_has_changed(self):
+        self.make_graph("SELECT i, i + 1, 1 FROM generate_series(0, 99998) i UNION ALL"
+                        " SELECT i, i - 49, 1 FROM generate_series(49, 99999, 50) i UNION ALL"
+                        " SELECT -1, i, 1 FROM generate_series(0, 99999) i")
+        self.value("SELECT graph_unlink('g', 'e', -1, 7)")
+        self.assertEqual(self.value("SELECT count(*)"
+                                    " FROM graph_components('g', 'e', strong => true)"
+                                    " WHERE component::int <> key::int / 50 * 50"), 1)
+        self.assertEqual(self.rows("SELECT count(*), max(cardinality(path))"
+                                   " FROM graph_cycles('g', 'e+')"), [(2000, 2)])
+        self.assertEqual(self.rows("SELECT key, coefficient FROM graph_clustering('g', 'e')"
+                                   " WHERE key::int BETWEEN 5 AND 9 ORDER BY 1"),
+                         [("5", 2 / 6), ("6", 1 / 6), ("7", 0), ("8", 1 / 6), ("9", 2 / 6)])
+
+    def test_a_long_list_of_sources_keeps_no_memory_for_each(self):
+        self.connection.execute("""
+            CREATE TABLE n (a int, b int, c int, d int, PRIMARY KEY (a, b),
+                            FOREIGN KEY (c, d) REFERENCES n);
+            INSERT INTO n VALUES (1, 1, 1, 1);
+            SELECT graph_from_tables('g', 'n')""")
+        self.assertLess(self.value("""
+            SELECT (SELECT sum(used_bytes) + hops FROM pg_backend_memory_contexts)
+            FROM graph_distances('g', 'n_c_d',
+                                 ARRAY(SELECT (i, i) FROM generate_series(1, 30000) i))
+            """), 16 * 2 ** 20)
+
     def test_a_limit_ends_an_answer_that_has_no_end(self):
-        self.make_graph("SELECT i, i + step, 1 FROM generate_series(0, 39999) i,"
-                        " unnest('{1,200}'::int[]) step WHERE step > 1 OR i % 200 < 199",
-                        weight="float8")
-        self.assertEqual(self.rows("SELECT cost FROM graph_paths('g', 'e | ^e', 0, 39999,"
-                                   " weight => 'w') ORDER BY cost LIMIT 500"), [(398,)] * 500)
+        for weight in 1, 0.1:
+            self.make_graph(f"SELECT i, i + step, {weight} FROM generate_series(0, 39999) i,"
+                            " unnest('{1,200}'::int[]) step WHERE step > 1 OR i % 200 < 199",
+                            weight="float8")
+            rows = self.rows("SELECT cost, path::text FROM graph_paths('g', 'e | ^e', 0, 39999,"
+                             " weight => 'w') ORDER BY cost LIMIT 100")
+            self.assertEqual(len(set(rows)), 100)
+            self.assertEqual({round(cost / weight, 6) for cost, _ in rows}, {398})
         self.assertEqual(len(self.rows("SELECT key FROM graph_tree('g', 'e', 0) LIMIT 999")), 999)
 
     def test_a_giant_component_among_small_ones(self):

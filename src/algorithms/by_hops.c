@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "algebra/retrievers/pairs.h"
 #include "algebra/retrievers/reach.h"
 #include "algorithms/path_tree.h"
 
@@ -104,24 +105,73 @@ open_tree(PathTree *base)
 	((HopTree *) base)->reach = reach_begin(weights_step(base->search.weights), base->search.roots);
 }
 
-/* Gives each node of the new fringe the first parent that it has in the level. */
-static void
-find_parents(PathTree *tree, Retriever *step, uint32 orphans)
+/* Returns how many of a node's targets had no parent. */
+static uint32
+adopt(PathTree *tree, Retriever *step, NodeId parent)
 {
+	NodeSet fan = retriever_fan(step, parent, true);
+	uint32 adopted = 0;
+
+	nodeset_foreach (child, fan)
+	{
+		uint32 *slot = nodemap_slot(&tree->parents, child.node);
+
+		adopted += *slot == 0;
+		*slot = *slot != 0 ? *slot : parent + 1;
+	}
+	nodeset_release(fan);
+	return adopted;
+}
+
+static NodeSet
+leading_to_orphans(const PathTree *tree, const Reach *reach)
+{
+	NodeSet nodes = reach_fringe(reach);
+	SetBuilder orphans;
+
+	builder_begin(&orphans, tree->budget, reach->step->to_universe);
+	nodeset_foreach (each, nodes)
+		if (nodemap_get(&tree->parents, each.node) == 0)
+			builder_add(&orphans, each.node);
+	nodeset_replace(&nodes, builder_finish(&orphans));
+	retriever_step(retriever_reversed(reach->step), &nodes, EMPTY_SET);
+	return nodes;
+}
+
+/*
+ * Gives each node of the new fringe the first parent that it has in the level. A derived hop can
+ * have far more pairs than it took work to cross. So once fans that found nothing have cost as
+ * much as that, one step back tells which of the rest are worth listing.
+ */
+static void
+find_parents(PathTree *tree, const Reach *reach, uint64 crossing_work)
+{
+	Retriever *step = reach->step;
+	const uint64 *work = &step->runtime->work;
+	Bound useful = UNBOUND;
+	uint32 orphans = reach->width;
+	uint64 wasted = 0;
+
 	for (size_t i = 0; orphans > 0 && i < tree->level.count; i++)
 	{
-		NodeId parent = tree->level.items[i];
-		NodeSet fan = retriever_fan(step, parent, true);
+		uint64 before = *work;
+		uint32 adopted;
 
-		nodeset_foreach (child, fan)
+		if (useful.is_set && !nodeset_contains(useful.nodes, tree->level.items[i]))
+			continue;
+		adopted = adopt(tree, step, tree->level.items[i]);
+		orphans -= adopted;
+		wasted += adopted == 0 && step->plan->kind != PLAN_EDGES ? *work - before : 0;
+		if (wasted > crossing_work + reach->width)
 		{
-			uint32 *slot = nodemap_slot(&tree->parents, child.node);
-
-			orphans -= *slot == 0;
-			*slot = *slot != 0 ? *slot : parent + 1;
+			nodeset_release(useful.nodes);
+			before = *work;
+			useful = (Bound){true, leading_to_orphans(tree, reach)};
+			crossing_work = Max(crossing_work, *work - before);
+			wasted = 0;
 		}
-		nodeset_release(fan);
 	}
+	nodeset_release(useful.nodes);
 }
 
 /* Returns false if the paths may be no longer. */
@@ -129,13 +179,14 @@ static bool
 take_hop(PathTree *base, Reach *reach)
 {
 	const PathSearch *search = &base->search;
+	uint64 work_before = reach->step->runtime->work;
 
 	if (base->hops >= Min(search->most_hops, search->wanted_hops) ||
 		base->cost + 1 > search->most_cost)
 		return false;
 	reach_advance(reach);
 	if (search->wants_paths)
-		find_parents(base, reach->step, reach->width);
+		find_parents(base, reach, reach->step->runtime->work - work_before);
 	base->hops++;
 	return true;
 }

@@ -39,6 +39,7 @@ static void
 find_cycle(Cycles *cycles, NodeId leader)
 {
 	PathSearch search = path_search(cycles->hops, nodeset_borrow(&leader, 1));
+	bool is_looped = cycles->partition.is_reflexive || cycles->partition.is_transitive;
 	PathTree *tree;
 
 	search.ties = cycles->partition.order;
@@ -47,7 +48,7 @@ find_cycle(Cycles *cycles, NodeId leader)
 	tree = path_tree_open(&search);
 	cycles->cycle.nodes.count = 0;
 	while (cycles->cycle.nodes.count == 0 && path_tree_next(tree))
-		if (has_hop(weights_step(cycles->hops), tree->target, leader))
+		if (is_looped || has_hop(weights_step(cycles->hops), tree->target, leader))
 		{
 			path_tree_trace(tree, &cycles->cycle);
 			vector_push(tree->budget, cycles->cycle.nodes, leader);
@@ -55,13 +56,10 @@ find_cycle(Cycles *cycles, NodeId leader)
 	path_tree_close(tree);
 }
 
-/* The partition leaves out the loops that a repetition from zero gives every node. */
 static bool
-has_cycle(Cycles *cycles, NodeId leader)
+has_cycle(const Cycles *cycles, NodeId leader)
 {
-	return marks_have(&cycles->partition.cyclic, leader) ||
-		   (cycles->partition.step->plan != cycles->hops->plan &&
-			has_hop(weights_step(cycles->hops), leader, leader));
+	return cycles->partition.is_reflexive || marks_have(&cycles->partition.cyclic, leader);
 }
 
 bool
@@ -123,15 +121,14 @@ order_without_cycles(Retriever *step, NodeSet roots)
 			components_start(&finder, root.node);
 		while (components_are_pending(&finder))
 		{
-			if (!components_next(&finder, &found))
-				continue;
-			if (found.is_cyclic)
+			if (components_next(&finder, &found))
+				vector_push(step->budget, order, found.nodes[0]);
+			if (finder.has_met_cycle)
 			{
 				components_reset(&finder);
 				vector_free(step->budget, order);
 				report_cycle(step, roots);
 			}
-			vector_push(step->budget, order, found.nodes[0]);
 		}
 	}
 	components_reset(&finder);

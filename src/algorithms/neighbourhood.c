@@ -115,9 +115,9 @@ clustering_coefficient(Retriever *step, NodeId node)
 
 	nodeset_foreach (each, possible > 0 ? neighbours : EMPTY_SET)
 	{
-		NodeSet shared = retriever_fan(step, each.node, false);
+		NodeSet shared = step->is_memoised ? narrow_by_fan(step, each.node, neighbours)
+										   : retriever_narrow(step, each.node, neighbours);
 
-		nodeset_replace(&shared, nodeset_intersect(step->budget, shared, neighbours));
 		hops += shared.count - nodeset_contains(shared, each.node);
 		nodeset_release(shared);
 	}

@@ -4,46 +4,47 @@
  *
  * A weak component is what a node reaches by hops taken either way.
  *
- * Strong components come from the retrievers' finder. But most large graphs have one giant
- * component, which a depth-first walk is slow to cross. A walk that has gone deep is probably in
- * it. So, once, a node of such a walk is taken as the "pivot", and its component is found by two
- * breadth-first searches: it is what the pivot both reaches and is reached from.
+ * Strong components come from the retrievers' finder. But a depth-first walk is slow to cross a
+ * large component, and must list every pair in it. A walk that has gone deep is probably in one. So
+ * a node of such a walk is taken as the "pivot", and its component is found by two breadth-first
+ * searches: it is what the pivot both reaches and is reached from. Walks then do at least as much
+ * work as that took before the next pivot, and twice as much again each time that one finds little.
  */
 #include "postgres.h"
 
 #include "algebra/retrievers/reach.h"
 #include "algorithms/partition.h"
 
-/* A walk is deep when it holds this many nodes, and one for so many of the type. */
-#define DEEP_NODES 64
-#define DEEP_SHARE 1024
+/* A walk is deep when it holds this many nodes. */
+#define DEEP_NODES 32
 
-/* Repeating a query joins no more nodes than it does itself, and makes far more pairs. */
-static GraphPlan *
-without_repetition(GraphPlan *plan)
-{
-	while (plan->kind == PLAN_REPEAT && plan->min <= 1 && plan->max != 0)
-		plan = plan_child(plan, 0);
-	return plan;
-}
+/* The first pivot waits for one unit of work for so many nodes of the type. */
+#define NODES_PER_FIRST_WORK 32
 
 Partition
 partition_open(Runtime *runtime, GraphPlan *plan, bool is_strong)
 {
 	NodeTable *nodes = nodes_open(runtime->view, plan->source);
-	Retriever *step;
+	Partition partition = {.is_strong = is_strong,
+						   .order = order_by_key(nodes),
+						   .leaders = nodemap_create(runtime->budget, nodes->universe),
+						   .cyclic = marks_create(runtime->budget, nodes->universe),
+						   .patience = nodes->universe / NODES_PER_FIRST_WORK,
+						   .last_pivot = runtime->work};
 
-	plan = without_repetition(plan);
+	/* Repeating a query joins no more nodes than it does itself, and makes far more pairs. */
+	for (; plan->kind == PLAN_REPEAT && plan->min <= 1 && plan->max != 0;
+		 plan = plan_child(plan, 0))
+	{
+		partition.is_reflexive |= plan->min == 0;
+		partition.is_transitive |= plan->max == REPEAT_UNBOUNDED;
+	}
 	if (!is_strong && plan != plan_reverse(runtime->planner, plan))
 		plan = plan_over(runtime->planner, PLAN_UNION,
 						 list_make2(plan, plan_reverse(runtime->planner, plan)));
-	step = retriever_of(runtime, plan);
-	return (Partition){step,
-					   is_strong,
-					   order_by_key(nodes),
-					   nodemap_create(runtime->budget, nodes->universe),
-					   marks_create(runtime->budget, nodes->universe),
-					   components_open(step)};
+	partition.step = retriever_of(runtime, plan);
+	partition.finder = components_open(partition.step);
+	return partition;
 }
 
 /* The nodes may be an array in no order. */
@@ -80,6 +81,7 @@ pass_over_sinks(Partition *partition)
 	NodeSet sinks = nodes_all(nodes_open(step->runtime->view, step->plan->source));
 	NodeSet sources = retriever_sources(step);
 
+	partition->has_listed_sinks = true;
 	nodeset_replace(&sinks, nodeset_except(step->budget, sinks, sources));
 	components_pass_over(&partition->finder, sinks);
 	nodeset_foreach (each, sinks)
@@ -92,18 +94,22 @@ static void
 take_pivot(Partition *partition)
 {
 	ComponentFinder *finder = &partition->finder;
+	const uint64 *work = &partition->step->runtime->work;
+	uint64 work_before = *work;
 	NodeId pivot = finder->stack.items[finder->stack.count / 2];
 	NodeSet component = reach_from(partition->step, pivot);
 	NodeSet leading_to = reach_from(retriever_reversed(partition->step), pivot);
 
-	partition->has_tried_pivot = true;
 	nodeset_replace(&component, nodeset_intersect(partition->step->budget, component, leading_to));
+	partition->patience =
+		*work - work_before + (component.count < finder->stack.count ? 2 * partition->patience : 0);
+	partition->last_pivot = *work;
 	if (component.count > 1)
 	{
 		components_abandon(finder);
 		components_pass_over(finder, component);
 		add_component(partition, component, true);
-		if (partition->step->plain_edges != NULL)
+		if (partition->step->plain_edges != NULL && !partition->has_listed_sinks)
 			pass_over_sinks(partition);
 	}
 	nodeset_release(component);
@@ -118,8 +124,8 @@ walk_on(Partition *partition)
 
 	if (components_next(finder, &found))
 		add_component(partition, nodeset_borrow(found.nodes, found.count), found.is_cyclic);
-	if (!partition->has_tried_pivot &&
-		finder->stack.count > DEEP_NODES + partition->leaders.universe / DEEP_SHARE)
+	if (finder->stack.count > DEEP_NODES &&
+		partition->step->runtime->work - partition->last_pivot > partition->patience)
 		take_pivot(partition);
 }
 

@@ -19,7 +19,13 @@ typedef struct Partition
 	NodeMarks cyclic; /* the leaders of the strong components that have a cycle */
 
 	ComponentFinder finder;
-	bool has_tried_pivot;
+	uint64 patience;   /* the work that walks may do between two pivots */
+	uint64 last_pivot; /* the runtime's work when that was done */
+	bool has_listed_sinks;
+
+	/* What the query's repetition added to the step, which has none */
+	bool is_reflexive;
+	bool is_transitive;
 } Partition;
 
 extern Partition partition_open(Runtime *runtime, GraphPlan *plan, bool is_strong);

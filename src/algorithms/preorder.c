@@ -22,26 +22,22 @@ preorder_begin(Retriever *step, NodeId root, NodeOrder *siblings, uint32 most_de
 	return walk;
 }
 
-static void
-find_children(Preorder *walk)
+static NodeSet
+current_fan(const Preorder *walk)
 {
-	NodeSet fan;
-
-	if (walk->knows_children)
-		return;
-	fan = retriever_fan(walk->step, walk->path.items[walk->path.count - 1], false);
-	walk->children.count = 0;
-	nodeset_foreach (each, fan)
-		if (!nodemap_get(&walk->is_on_path, each.node))
-			vector_push(walk->step->budget, walk->children, each.node);
-	nodeset_release(fan);
-	walk->knows_children = true;
+	return retriever_fan(walk->step, walk->path.items[walk->path.count - 1], false);
 }
 
 static void
 queue_children(Preorder *walk)
 {
-	find_children(walk);
+	NodeSet fan = current_fan(walk);
+
+	walk->children.count = 0;
+	nodeset_foreach (each, fan)
+		if (!nodemap_get(&walk->is_on_path, each.node))
+			vector_push(walk->step->budget, walk->children, each.node);
+	nodeset_release(fan);
 	if (walk->siblings != NULL)
 		order_sort(walk->siblings, walk->children.items, walk->children.count);
 	for (size_t i = walk->children.count; i-- > 0;)
@@ -64,13 +60,17 @@ preorder_next(Preorder *walk)
 		*nodemap_slot(&walk->is_on_path, walk->path.items[--walk->path.count]) = false;
 	vector_push(walk->step->budget, walk->path, visit.node);
 	*nodemap_slot(&walk->is_on_path, visit.node) = true;
-	walk->knows_children = false;
 	return true;
 }
 
 bool
 preorder_is_at_leaf(Preorder *walk)
 {
-	find_children(walk);
-	return walk->children.count == 0;
+	NodeSet fan = current_fan(walk);
+	bool is_leaf = true;
+
+	for (NodeIterator each = nodeset_iterate(fan); is_leaf && nodeset_next(&each);)
+		is_leaf = nodemap_get(&walk->is_on_path, each.node);
+	nodeset_release(fan);
+	return is_leaf;
 }

@@ -21,7 +21,6 @@ typedef struct Preorder
 	NodeMap is_on_path;
 	VECTOR(struct Visit) waiting; /* the next is last */
 	NodeList children;
-	bool knows_children;
 } Preorder;
 
 extern Preorder preorder_begin(Retriever *step, NodeId root, NodeOrder *siblings,

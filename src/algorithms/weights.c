@@ -53,7 +53,7 @@ add_way(Weights *weights, GraphPlan *plan, List *before, List *after)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("weight \"%s\" of relation \"%s\" is of type %s, not a number",
 					   for_message(weights->field), for_message(plan->entity->name),
-					   field_types[type].name));
+					   for_message(type_to_string(&plan->entity->fields[field].declared))));
 	if (list_length(weights->ways) >= MAX_WAYS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("a weighted query cannot have more than %d relations", MAX_WAYS));

@@ -88,7 +88,7 @@ chain_narrow(Retriever *self, NodeId node, NodeSet candidates)
 	int last = self->child_count - 1;
 
 	if (!halfway_suits(self, self->children[last]))
-		return narfan_by_fan(self, node, candidates);
+		return narrow_by_fan(self, node, candidates);
 	return halfway_narrow(&((ChainRetriever *) self)->halfway, self,
 						  walk_from_node(self, node, last, false), candidates);
 }

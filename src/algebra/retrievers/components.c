@@ -38,7 +38,7 @@ components_start(ComponentFinder *finder, NodeId node)
 
 /* Moves to the frame's next successor that has not been seen, if it has one. */
 static inline bool
-find_unseen(const ComponentFinder *finder, WalkFrame *frame)
+find_unseen(ComponentFinder *finder, WalkFrame *frame)
 {
 	while (nodeset_next(&frame->successors))
 	{
@@ -47,6 +47,7 @@ find_unseen(const ComponentFinder *finder, WalkFrame *frame)
 		if (place == 0)
 			return true;
 		frame->lowest = Min(frame->lowest, place);
+		finder->has_met_cycle |= place != FINISHED_PLACE;
 	}
 	return false;
 }
@@ -123,4 +124,5 @@ components_reset(ComponentFinder *finder)
 {
 	components_abandon(finder);
 	nodemap_clear(&finder->places);
+	finder->has_met_cycle = false;
 }

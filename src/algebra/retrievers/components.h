@@ -35,6 +35,7 @@ typedef struct ComponentFinder
 	NodeMap places; /* of each node on the stack, from 1, or else FINISHED_PLACE */
 	NodeList stack; /* the nodes whose components are not finished */
 	VECTOR(struct WalkFrame) frames;
+	bool has_met_cycle; /* even if its component is not finished */
 } ComponentFinder;
 
 #define FINISHED_PLACE PG_UINT32_MAX

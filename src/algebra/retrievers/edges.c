@@ -14,6 +14,9 @@
 /* So many fans are found before any is read, so that their waits for memory overlap. */
 #define FAN_BATCH 32
 
+/* Looking for one edge in the layers costs about as much as copying this many. */
+#define COPIES_PER_SEARCH 32
+
 typedef struct EdgesRetriever
 {
 	Retriever base;
@@ -190,13 +193,34 @@ edges_sources(Retriever *self)
 }
 
 static NodeSet
+neighbours_among(Adjacency *adjacency, NodeId node, NodeSet candidates)
+{
+	NodeSet found;
+	NodeId *nodes;
+
+	/* Merging a hub's layers would copy all its edges. */
+	if (adjacency->run_count < 2 || adjacency_is_simple_at(adjacency, node) ||
+		run_fan(adjacency->largest, node).count / COPIES_PER_SEARCH <= candidates.count)
+	{
+		found = adjacency_fan(adjacency, node);
+		nodeset_replace(&found, nodeset_intersect(adjacency->budget, candidates, found));
+		return found;
+	}
+	found = nodeset_new_array(adjacency->budget, candidates.count, &nodes);
+	nodeset_foreach (each, candidates)
+		if (adjacency_contains(adjacency, node, each.node))
+			nodes[found.count++] = each.node;
+	if (found.count == 0)
+		nodeset_replace(&found, EMPTY_SET);
+	return found;
+}
+
+static NodeSet
 edges_narrow(Retriever *self, NodeId node, NodeSet candidates)
 {
 	EdgesRetriever *edges = (EdgesRetriever *) self;
-	NodeSet fan = adjacency_fan(edges->forward, node);
+	NodeSet fan = keep_passing(edges, node, neighbours_among(edges->forward, node, candidates));
 
-	nodeset_replace(&fan, nodeset_intersect(self->budget, candidates, fan));
-	fan = keep_passing(edges, node, fan);
 	self->runtime->work += FAN_WORK;
 	self->fan_calls++;
 	self->nodes_out += fan.count;

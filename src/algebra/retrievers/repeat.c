@@ -88,7 +88,7 @@ repeat_narrow(Retriever *self, NodeId node, NodeSet candidates)
 
 	if (plan->min != plan->max || plan->min < 2 || plan->min > CHAIN_STEPS ||
 		!halfway_suits(self, self->children[0]))
-		return narfan_by_fan(self, node, candidates);
+		return narrow_by_fan(self, node, candidates);
 	middles = retriever_fan(self->children[0], node, false);
 	for (int64 done = 2; done < plan->min; done++)
 		retriever_step(self->children[0], &middles, EMPTY_SET);

@@ -155,7 +155,7 @@ retriever_narrow(Retriever *retriever, NodeId node, NodeSet candidates)
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
 	if (retriever->methods->narrow == NULL || retriever_is_heavy(retriever))
-		return narfan_by_fan(retriever, node, candidates);
+		return narrow_by_fan(retriever, node, candidates);
 	return retriever->methods->narrow(retriever, node, candidates);
 }
 
@@ -188,7 +188,7 @@ image_by_fans(Retriever *self, NodeSet from, NodeSet known)
 }
 
 NodeSet
-narfan_by_fan(Retriever *self, NodeId node, NodeSet candidates)
+narrow_by_fan(Retriever *self, NodeId node, NodeSet candidates)
 {
 	NodeSet fan = retriever_fan(self, node, false);
 

@@ -100,7 +100,7 @@ extern bool id_holds(Retriever *retriever, NodeId node);
 
 /* For methods to fall back on */
 extern NodeSet image_by_fans(Retriever *self, NodeSet from, NodeSet known);
-extern NodeSet narfan_by_fan(Retriever *self, NodeId node, NodeSet candidates);
+extern NodeSet narrow_by_fan(Retriever *self, NodeId node, NodeSet candidates);
 extern NodeSet sources_of_first_child(Retriever *self);
 
 static pg_attribute_always_inline NodeSet

@@ -134,7 +134,8 @@ estimate_search(RowSource *self, const Bounds *bounds)
 	DistanceRows *rows = (DistanceRows *) self;
 	PathSearch search;
 	uint32 hops;
-	double count;
+	bool is_by_cost;
+	double count = INFINITY;
 
 	if (!narrow_search(rows, bounds))
 		return (Estimate){0};
@@ -142,17 +143,19 @@ estimate_search(RowSource *self, const Bounds *bounds)
 	hops = Min(search.most_hops, search.wanted_hops);
 	if (search.weights->field == NULL)
 		hops = Min(hops, hops_within(search.most_cost));
-	if (search.weights->field != NULL && search.most_cost < INFINITY && hops == ANY_HOPS &&
-		!bounds->keys[0].is_set)
+	is_by_cost =
+		search.weights->field != NULL && search.most_cost < INFINITY && !bounds->keys[0].is_set;
+	if (!is_by_cost || hops != ANY_HOPS)
+		count = hop_rows_estimate_reach(&rows->base, bounds, search.roots, hops).rows +
+				(rows->lists_roots && !bounds->keys[0].is_set ? search.roots.count : 0);
+	if (is_by_cost)
 	{
 		/* A few of the roots stand for all. */
 		search.roots = nodeset_as_array(self->query.view->budget, search.roots);
 		search.roots = nodeset_borrow(search.roots.nodes, Min(search.roots.count, TRIED_ROOTS));
-		count = count_within_cost(search) * rows->search.roots.count / Max(search.roots.count, 1);
+		count = fmin(count, count_within_cost(search) * rows->search.roots.count /
+								Max(search.roots.count, 1));
 	}
-	else
-		count = hop_rows_estimate_reach(&rows->base, bounds, search.roots, hops).rows +
-				(rows->lists_roots && !bounds->keys[0].is_set ? search.roots.count : 0);
 	count = Min(count, self->nodes[0]->count);
 	return (Estimate){count, count, count};
 }

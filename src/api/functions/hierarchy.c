@@ -57,7 +57,8 @@ start_tree(RowSource *self, const Bounds *bounds)
 	TreeRows *rows = (TreeRows *) self;
 
 	hop_rows_bind(&rows->base, bounds);
-	rows->is_walking = rows->root.count > 0;
+	rows->is_walking =
+		rows->root.count > 0 && !(rows->base.wanted.is_set && rows->base.wanted.nodes.count == 0);
 	if (rows->is_walking)
 		rows->walk = preorder_begin(weights_step(rows->base.hops), nodeset_first(rows->root),
 									self->wants_any ? rows->siblings : NULL, deepest(rows, bounds));
@@ -96,16 +97,20 @@ fill_tree(RowSource *self, Datum *values, bool *nulls)
 	values[TREE_IS_LEAF] = BoolGetDatum(rows->is_leaf);
 }
 
-/* It takes each node to come once. */
+/* Below the root's children, a node comes once for each of its parents, and of theirs. */
 static Estimate
 estimate_tree(RowSource *self, const Bounds *bounds)
 {
 	TreeRows *rows = (TreeRows *) self;
-	Estimate estimate =
-		hop_rows_estimate_reach(&rows->base, bounds, rows->root, deepest(rows, bounds));
+	uint32 depth = deepest(rows, bounds);
+	Estimate hops = plan_estimate(self->query.runtime->planner, self->query.plan);
+	Estimate nodes = hop_rows_estimate_reach(&rows->base, bounds, rows->root, depth);
 
-	estimate.rows += rows->root.count;
-	return estimate;
+	if (depth > 1 && hops.rows > hops.targets &&
+		nodes.rows > hop_rows_estimate_reach(&rows->base, bounds, rows->root, 1).rows)
+		nodes.rows *= pow(hops.rows / Max(hops.targets, 1), Min(depth - 1, 2));
+	nodes.rows += rows->root.count;
+	return nodes;
 }
 
 ROW_FUNCTION(graph_tree, .size = sizeof(TreeRows), .required_count = 3, .open = open_tree,

@@ -307,6 +307,7 @@ routes_open(const PathSearch *search, NodeId target)
 					   horizon_open(weights, weights->field, target),
 					   .places = nodemap_create(budget, weights->universe),
 					   .taken = marks_create(budget, weights->universe)};
+	routes->by_cost.tree->search.weights->settled = &routes->by_cost.levels;
 	if (weights->field != NULL && search->most_hops < nodes)
 	{
 		routes->by_hops = horizon_open(weights, NULL, target);

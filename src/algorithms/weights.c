@@ -245,10 +245,13 @@ look_up_weights(const Weights *weights, Way *way, NodeId from, NodeSet neighbour
 	{
 		RowId pair = way_row(way, from, neighbours.nodes[i]);
 
-		costs[i] = way->has_parallel_edges && pair_edge_count(way->filter.contents, pair) > 1
-					   ? cheapest_weight(weights, way, pair)
-					   : read_weight(weights, way, pair,
-									 backward ? weight_by_source(way, pair) : values[i]);
+		if (weights->settled != NULL && nodemap_get(weights->settled, neighbours.nodes[i]) != 0)
+			costs[i] = 0;
+		else if (way->has_parallel_edges && pair_edge_count(way->filter.contents, pair) > 1)
+			costs[i] = cheapest_weight(weights, way, pair);
+		else
+			costs[i] =
+				read_weight(weights, way, pair, backward ? weight_by_source(way, pair) : values[i]);
 	}
 }
 

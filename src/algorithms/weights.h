@@ -18,8 +18,9 @@ typedef struct Weights
 	GraphPlan *plan;
 	const char *field; /* or NULL */
 	uint32 universe;
-	bool has_fractions; /* among the weights that were read so far */
-	bool is_for_bounds; /* a null, negative or NaN weight is then zero, and no error */
+	bool has_fractions;		/* among the weights that were read so far */
+	bool is_for_bounds;		/* a null, negative or NaN weight is then zero, and no error */
+	const NodeMap *settled; /* if set, hops to these nodes may be given any cost */
 
 	/* Private */
 	List *ways;

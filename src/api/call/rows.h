@@ -46,6 +46,14 @@ typedef struct RowPlace
 	const EdgeCursor *edge; /* that has the fields. NULL where the first node does. */
 } RowPlace;
 
+/* Rows that differ only in one key */
+typedef struct RowRun
+{
+	int column;	   /* of that key, from 0 */
+	NodeSet nodes; /* borrowed until the next run, and not empty */
+	NodeId other;  /* at the other end, if the rows are pairs */
+} RowRun;
+
 typedef struct RowSource RowSource;
 
 typedef struct RowMethods
@@ -81,6 +89,9 @@ typedef struct RowMethods
 	/* Either may be NULL. One that can estimate reads no data as it opens. */
 	void (*locate)(RowSource *self, RowPlace *place);
 	Estimate (*estimate)(RowSource *self, const Bounds *bounds);
+
+	/* May be NULL. It takes the place of `advance`, for a caller that wants only the keys. */
+	bool (*next_run)(RowSource *self, RowRun *run);
 } RowMethods;
 
 struct RowSource

@@ -78,6 +78,16 @@ locate_node(RowSource *self, RowPlace *place)
 	place->edge = NULL;
 }
 
+/* All the nodes are one run, which is taken once the iterator has moved. */
+static bool
+next_run_of_nodes(RowSource *self, RowRun *run)
+{
+	NodeIterator *nodes = &((NodeRows *) self)->nodes;
+
+	*run = (RowRun){0, nodes->set, NO_NODE};
+	return nodes->node == NO_NODE && nodeset_next(nodes);
+}
+
 Estimate
 node_rows_estimate(RowSource *self, const Bounds *bounds)
 {
@@ -93,7 +103,7 @@ node_rows_estimate(RowSource *self, const Bounds *bounds)
 ROW_FUNCTION(graph_find, .size = sizeof(NodeRows), .required_count = 2, .open = node_rows_open,
 			 .start = node_rows_start, .advance = node_rows_advance, .fill = fill_node,
 			 .bound_columns = 1, .fields_column = 2, .locate = locate_node,
-			 .estimate = node_rows_estimate);
+			 .estimate = node_rows_estimate, .next_run = next_run_of_nodes);
 
 static void
 open_ends(PairRows *rows)
@@ -221,28 +231,42 @@ claim(PairRows *rows, NodeId node)
 	return false;
 }
 
+static inline bool
+next_run_of_pairs(RowSource *self, RowRun *run)
+{
+	PairRows *rows = (PairRows *) self;
+	PairStream *stream = &rows->stream;
+
+	while (nodeset_next(&stream->starts))
+	{
+		if (!claim(rows, stream->starts.node))
+			continue;
+		pairs_fetch_fan(stream);
+		*run = (RowRun){!stream->is_reversed, stream->fan, stream->starts.node};
+		if (stream->fan.count > 0)
+			return true;
+	}
+	return false;
+}
+
 static bool
 advance_pairs(RowSource *self)
 {
 	PairRows *rows = (PairRows *) self;
+	RowRun run;
 
-	while (!nodeset_next(&rows->ends))
+	if (nodeset_next(&rows->ends))
+		return true;
+	rows->ends = nodeset_iterate(EMPTY_SET);
+	if (!next_run_of_pairs(self, &run))
+		return false;
+	if (!self->wants_any && !rows->has_parallel_edges)
 	{
-		rows->ends = nodeset_iterate(EMPTY_SET);
-		if (!nodeset_next(&rows->stream.starts))
-			return false;
-		if (!claim(rows, rows->stream.starts.node))
-			continue;
-		pairs_fetch_fan(&rows->stream);
-		if (self->wants_any || rows->has_parallel_edges)
-			rows->ends = nodeset_iterate(rows->stream.fan);
-		else if (rows->stream.fan.count > 0)
-		{
-			self->blank_rows = rows->stream.fan.count - 1;
-			break;
-		}
+		self->blank_rows = run.nodes.count - 1;
+		return true;
 	}
-	return true;
+	rows->ends = nodeset_iterate(run.nodes);
+	return nodeset_next(&rows->ends);
 }
 
 static RowId
@@ -298,7 +322,7 @@ locate_pair(RowSource *self, RowPlace *place)
 
 ROW_FUNCTION(graph_find_pairs, .size = sizeof(PairRows), .required_count = 2, .open = open_pairs,
 			 .start = start_pairs, .advance = advance_pairs, .fill = fill_pair, .bound_columns = 2,
-			 .locate = locate_pair, .estimate = estimate_pairs);
+			 .locate = locate_pair, .estimate = estimate_pairs, .next_run = next_run_of_pairs);
 ROW_FUNCTION(graph_edges, .size = sizeof(PairRows), .required_count = 2, .open = open_edges,
 			 .start = start_pairs, .advance = advance_edges, .fill = fill_pair, .bound_columns = 2,
 			 .fields_column = 3, .locate = locate_pair, .estimate = estimate_pairs);

@@ -57,6 +57,8 @@ typedef struct Candidate
 extern void scan_install(void);
 extern List *scan_choose_narrowings(const Candidate *candidate, List *clauses);
 extern Candidate *scan_candidate(const RelOptInfo *rel);
+extern Path *scan_whole_path(const Candidate *candidate);
+extern Path *scan_partial_path(const Candidate *candidate);
 
 /* scan_plan.c */
 extern const CustomPathMethods scan_path_methods;
@@ -74,5 +76,6 @@ extern void scan_install_aggregates(void);
 
 /* scan_exec.c */
 extern const CustomScanMethods scan_methods;
+extern RowSource *scan_source(PlanState *scan);
 
 #endif

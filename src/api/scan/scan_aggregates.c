@@ -13,7 +13,7 @@
 #include "optimizer/planner.h"
 #include "optimizer/tlist.h"
 
-#include "api/scan/scan.h"
+#include "api/scan/totals.h"
 
 static create_upper_paths_hook_type next_hook;
 
@@ -74,7 +74,7 @@ needs_column(Node *node, Use *use)
 
 /* It leaves out the columns that only the shortcuts needed. */
 static PathTarget *
-widen_target(PlannerInfo *root, PathTarget *target, List *shortcuts)
+widen_target(const AggPath *aggregate, PathTarget *target, List *shortcuts)
 {
 	PathTarget *wider = create_empty_pathtarget();
 	List *computed = list_copy(shortcuts);
@@ -89,8 +89,8 @@ widen_target(PlannerInfo *root, PathTarget *target, List *shortcuts)
 		Use use = {lfirst(cell), computed};
 
 		if (reference != 0 || !IsA(lfirst(cell), Var) ||
-			needs_column((Node *) root->processed_tlist, &use) ||
-			needs_column(root->parse->havingQual, &use))
+			needs_column((Node *) aggregate->path.pathtarget->exprs, &use) ||
+			needs_column((Node *) aggregate->qual, &use))
 			add_column_to_pathtarget(wider, lfirst(cell), reference);
 	}
 	add_new_columns_to_pathtarget(wider, shortcuts);
@@ -101,7 +101,7 @@ widen_target(PlannerInfo *root, PathTarget *target, List *shortcuts)
 
 /* Paths are shared, so those that change are copied. NULL if the scan is not right below. */
 static Path *
-widen_input(PlannerInfo *root, Path *path, List *shortcuts)
+widen_input(const AggPath *aggregate, Path *path, List *shortcuts)
 {
 	Path *below = IsA(path, ProjectionPath) ? ((ProjectionPath *) path)->subpath : path;
 	CustomPath *scan;
@@ -110,7 +110,7 @@ widen_input(PlannerInfo *root, Path *path, List *shortcuts)
 	{
 		SortPath *sort = memcpy(palloc(sizeof(SortPath)), path, sizeof(SortPath));
 
-		sort->subpath = widen_input(root, sort->subpath, shortcuts);
+		sort->subpath = widen_input(aggregate, sort->subpath, shortcuts);
 		if (sort->subpath == NULL)
 			return NULL;
 		sort->path.pathtarget = sort->subpath->pathtarget;
@@ -119,30 +119,30 @@ widen_input(PlannerInfo *root, Path *path, List *shortcuts)
 	if (!IsA(below, CustomPath) || ((CustomPath *) below)->methods != &scan_path_methods)
 		return NULL;
 	scan = memcpy(palloc(sizeof(CustomPath)), below, sizeof(CustomPath));
-	scan->path.pathtarget = widen_target(root, path->pathtarget, shortcuts);
+	scan->path.pathtarget = widen_target(aggregate, path->pathtarget, shortcuts);
 	return &scan->path;
 }
 
 /* In a parallel plan, the aggregate that reads the scan is below another. */
 static void
-visit(PlannerInfo *root, Path *path, List *shortcuts)
+visit(Path *path, List *shortcuts)
 {
 	if (IsA(path, AggPath))
 	{
 		AggPath *aggregate = (AggPath *) path;
-		Path *input = widen_input(root, aggregate->subpath, shortcuts);
+		Path *input = widen_input(aggregate, aggregate->subpath, shortcuts);
 
 		if (input != NULL)
 			aggregate->subpath = input;
 		else
-			visit(root, aggregate->subpath, shortcuts);
+			visit(aggregate->subpath, shortcuts);
 	}
 	else if (IsA(path, GatherPath))
-		visit(root, ((GatherPath *) path)->subpath, shortcuts);
+		visit(((GatherPath *) path)->subpath, shortcuts);
 	else if (IsA(path, GatherMergePath))
-		visit(root, ((GatherMergePath *) path)->subpath, shortcuts);
+		visit(((GatherMergePath *) path)->subpath, shortcuts);
 	else if (IsA(path, SortPath))
-		visit(root, ((SortPath *) path)->subpath, shortcuts);
+		visit(((SortPath *) path)->subpath, shortcuts);
 }
 
 static void
@@ -163,7 +163,8 @@ offer_columns(PlannerInfo *root, UpperRelationKind stage, RelOptInfo *input, Rel
 	(void) find_shortcuts((Node *) root->processed_tlist, &search);
 	(void) find_shortcuts(root->parse->havingQual, &search);
 	foreach (cell, search.found != NIL ? output->pathlist : NIL)
-		visit(root, lfirst(cell), search.found);
+		visit(lfirst(cell), search.found);
+	totals_offer_paths(candidate, output, extra);
 }
 
 void

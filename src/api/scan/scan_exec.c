@@ -187,6 +187,18 @@ start(GraphScan *scan)
 	rows_start(scan->source, &bounds);
 }
 
+/* For a node above that reads the rows from there. NULL if there are no more. */
+RowSource *
+scan_source(PlanState *state)
+{
+	GraphScan *scan = (GraphScan *) state;
+
+	Assert(IsA(state, CustomScanState) && plan_of(scan)->methods == &scan_methods);
+	if (!scan->is_started)
+		start(scan);
+	return scan->is_done ? NULL : scan->source;
+}
+
 static inline bool
 advance(GraphScan *scan)
 {

@@ -31,6 +31,7 @@
 #include "utils/typcache.h"
 
 #include "api/scan/scan.h"
+#include "api/scan/totals.h"
 #include "base/attempt.h"
 #include "base/compat.h"
 
@@ -230,10 +231,15 @@ add_join_paths(void *argument)
 		add_path(candidate->rel, &make_path(candidate, lfirst(cell))->path);
 }
 
-/* The workers share out the nodes that pairs start from, so a narrowed search is no work for them.
- */
-static void
-add_parallel_path(const Candidate *candidate)
+Path *
+scan_whole_path(const Candidate *candidate)
+{
+	return &make_path(candidate, candidate->rel->lateral_relids)->path;
+}
+
+/* Or NULL. Workers share out the nodes that pairs start from, so a narrowed search has none. */
+Path *
+scan_partial_path(const Candidate *candidate)
 {
 	RelOptInfo *rel = candidate->rel;
 	Path *path;
@@ -242,18 +248,18 @@ add_parallel_path(const Candidate *candidate)
 	if (candidate->columns.methods->bound_columns < 2 || !rel->consider_parallel ||
 		rel->lateral_relids != NULL ||
 		scan_choose_narrowings(candidate, rel->baserestrictinfo) != NIL)
-		return;
-	path = &make_path(candidate, NULL)->path;
+		return NULL;
+	path = scan_whole_path(candidate);
 	path->parallel_workers =
 		compute_parallel_worker(rel, Min(candidate->estimate.rows / ROWS_PER_PAGE, INT_MAX), -1,
 								max_parallel_workers_per_gather);
 	if (path->parallel_workers == 0)
-		return;
+		return NULL;
 	shares = path->parallel_workers + (parallel_leader_participation ? 0.5 : 0);
 	path->parallel_aware = true;
 	path->rows = clamp_row_est(path->rows / shares);
 	path->total_cost = path->startup_cost + (path->total_cost - path->startup_cost) / shares;
-	add_partial_path(rel, path);
+	return path;
 }
 
 /* Adds the whole scan again as sorted by a column, if the statement has any use for that. */
@@ -269,7 +275,7 @@ add_sorted_path(const Candidate *candidate, int column, Oid type)
 
 	if (order == NIL)
 		return;
-	path = &make_path(candidate, rel->lateral_relids)->path;
+	path = scan_whole_path(candidate);
 	path->pathkeys = order;
 	add_path(rel, path);
 }
@@ -347,19 +353,21 @@ static void
 replace_paths(Candidate *candidate)
 {
 	RelOptInfo *rel = candidate->rel;
-	CustomPath *whole;
+	Path *path;
 
 	scan_estimate(candidate);
 	rel->fdw_private = candidate;
 
 	/* Joins are sized from these two, after this hook has run. */
 	rel->tuples = clamp_row_est(candidate->estimate.rows);
-	whole = make_path(candidate, rel->lateral_relids);
-	rel->rows = whole->path.rows;
+	path = scan_whole_path(candidate);
+	rel->rows = path->rows;
 	rel->pathlist = NIL;
-	add_path(rel, &whole->path);
+	add_path(rel, path);
 	add_sorted_paths(candidate);
-	add_parallel_path(candidate);
+	path = scan_partial_path(candidate);
+	if (path != NULL)
+		add_partial_path(rel, path);
 	if (candidate->columns.methods->starts_once || (rel->joininfo == NIL && !rel->has_eclass_joins))
 		return;
 
@@ -387,6 +395,7 @@ void
 scan_install(void)
 {
 	RegisterCustomScanMethods(&scan_methods);
+	RegisterCustomScanMethods(&totals_methods);
 	next_hook = set_rel_pathlist_hook;
 	set_rel_pathlist_hook = offer_paths;
 	scan_install_statistics();

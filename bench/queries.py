@@ -29,6 +29,7 @@ def time_contenders(server: Server, peers: Peers, workload: Workload) -> tuple[i
     with server.connect() as connection, connect_for_sql(server) as sql_connection:
         key_sum = workload.check_sum(sql_connection)
         times = {"graph_find": warm(connection, workload.sum_found()),
+                 "row by row": warm(connection, workload.sum_rows()),
                  "graph_count": warm(connection, workload.count_direct()),
                  "SQL": warm(sql_connection, workload.sum_of(workload.sql))}
     others = {"bare loop": peers.time_bare_loop(workload, rows)} | {
@@ -55,6 +56,9 @@ def report_ratios(report: Report, peers: list[str], results: dict[str, Times]) -
                            times["graph_count"] / times["bare loop"], 1.5)
     means = [geometric_mean(ratios) for ratios in (over_sql, over_peers) if ratios]
     report.row("geometric mean", *means)
+    slowness = geometric_mean(times["row by row"] / times["graph_find"]
+                              for times in results.values())
+    report.row("the same, row by row", *(mean / slowness for mean in means))
     report.at_least("geometric mean, times faster than SQL", means[0], 75)
     if over_peers:
         report.at_least("geometric mean, times faster than any peer", means[1], 15)
@@ -65,7 +69,7 @@ def measure_large(server: Server, report: Report, workloads: list[Workload]) -> 
     with connect_for_sql(server) as connection, tempfile.TemporaryDirectory() as directory:
         peers = Peers(connection, Path(directory))
         print("Peers:", ", ".join(peers.names) or "none; make bench-peers installs them")
-        contenders = ["graph_find", "graph_count", "SQL", *peers.names, "bare loop"]
+        contenders = ["graph_find", "row by row", "graph_count", "SQL", *peers.names, "bare loop"]
         report.table("Summing the keys, warm (ms); graph_count and the bare loop only count",
                      "rows", *contenders)
         for workload in workloads:

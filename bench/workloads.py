@@ -49,6 +49,12 @@ class Workload:
     def sum_found(self) -> str:
         return f"SELECT {self.key_sum()} FROM {self.find()}"
 
+    def sum_rows(self) -> str:
+        """OFFSET keeps graphq from doing the sum itself, so PostgreSQL is handed every row."""
+        cast = "" if self.has_text_keys() else "::int"
+        keys = ", ".join(column + cast for column in self.columns())
+        return self.sum_of(f"SELECT {keys} FROM {self.find()} OFFSET 0")
+
     def sum_of(self, select: str) -> str:
         return f"SELECT {self.key_sum()} FROM ({select}) AS answer ({', '.join(self.columns())})"
 
@@ -70,10 +76,11 @@ class Workload:
 
     def check_sum(self, connection: Connection) -> int:
         """Raises unless graphq's keys have the sum that the SQL's have. Returns it."""
-        [(found,)] = connection.execute(self.sum_found())
         [(wanted,)] = connection.execute(self.sum_of(self.sql))
-        if found != wanted:
-            raise AssertionError(f"{self.name}: SQL's keys sum to {wanted}, graphq's to {found}")
+        for select in self.sum_found(), self.sum_rows():
+            [(found,)] = connection.execute(select)
+            if found != wanted:
+                raise AssertionError(f"SQL's keys sum to {wanted}, but {select} gives {found}")
         return int(wanted)
 
     def estimate(self, connection: Connection) -> int:

@@ -2,6 +2,7 @@
 
 import random
 
+from test.resources import peak_bytes
 from test.support import DatabaseTest, explained, seeds
 
 NODE = "Custom Scan (graphq totals)"
@@ -99,6 +100,17 @@ class Totals(DatabaseTest):
             self.assertIn(NODE, str(self.rows(f"EXPLAIN {select}")))
             with self.assert_sqlstate("22003"):
                 self.rows(select)
+
+    def test_keys_that_need_the_input_function_keep_no_memory(self):
+        self.connection.execute("""
+            SELECT graph_create_relation('g', 'ring', 'n', 'n'), graph_insert(
+                'g', 'ring', 'SELECT -i, -(i % 1000 + 1) FROM generate_series(1, 1000) i');
+            SET graphq.memory_limit = '64kB'; SET max_parallel_workers_per_gather = 0""")
+        select = "SELECT sum(target::int) FROM graph_find_pairs('g', 'ring+')"
+        self.assertIn(NODE, str(self.rows(f"EXPLAIN {select}")))
+        before = peak_bytes(self.connection)
+        self.assertEqual(self.value(select), -1000 * sum(range(1001)))
+        self.assertLess(peak_bytes(self.connection) - before, 16 * 2 ** 20)
 
     def test_no_rows_where_many_were_expected(self):
         self.connection.execute("PREPARE p AS SELECT count(*), sum(target::int)"

@@ -152,9 +152,16 @@ class Totals(AlgorithmTest):
         self.assertEqual(self.total("63"), -2 ** 63)
 
     def test_a_float_counts_as_it_is_shown(self):
-        for weight, shown in [("real", "0.1"), ("float8", "0.30000000000000004")]:
+        for weight, shown in [("real", "0.1"), ("float8", "0.30000000000000004"),
+                              ("float8", "1e-20")]:
             self.make_graph(f"VALUES (0, 1, {shown}), (1, 2, 3)", weight=weight)
             self.assertEqual(self.total("2"), Decimal(shown) * 3)
+
+    def test_an_infinite_or_nan_field_carries_on(self):
+        for weight in "float8", "numeric":
+            for shown in "Infinity", "-Infinity", "NaN":
+                self.make_graph(f"VALUES (0, 1, '{shown}'::{weight}), (1, 2, 3)", weight=weight)
+                self.assertEqual(str(self.total("2")), shown)
 
     def test_a_total_is_never_rounded(self):
         self.make_graph("SELECT i, i + 1, 1.0 FROM generate_series(0, 20000) i", weight="numeric")

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "algebra/retrievers/reach.h"
+#include "algebra/retrievers/related.h"
 #include "algorithms/cycles.h"
 
 /* An error shows no more of a cycle's nodes. */
@@ -24,16 +25,6 @@ stays_in_component(void *partition, NodeId from, NodeId to, double cost, uint32 
 	return partition_known_leader(partition, to) == partition_known_leader(partition, from);
 }
 
-static bool
-has_hop(Retriever *step, NodeId from, NodeId to)
-{
-	NodeSet found = retriever_narrow(step, from, nodeset_borrow(&to, 1));
-	bool has = found.count > 0;
-
-	nodeset_release(found);
-	return has;
-}
-
 /* The nearest node that leads back closes a shortest cycle. */
 static void
 find_cycle(Cycles *cycles, NodeId leader)
@@ -48,7 +39,7 @@ find_cycle(Cycles *cycles, NodeId leader)
 	tree = path_tree_open(&search);
 	cycles->cycle.nodes.count = 0;
 	while (cycles->cycle.nodes.count == 0 && path_tree_next(tree))
-		if (is_looped || has_hop(weights_step(cycles->hops), tree->target, leader))
+		if (is_looped || nodes_are_related(weights_step(cycles->hops), tree->target, leader))
 		{
 			path_tree_trace(tree, &cycles->cycle);
 			vector_push(tree->budget, cycles->cycle.nodes, leader);

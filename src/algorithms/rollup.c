@@ -8,15 +8,12 @@
 #include "postgres.h"
 
 #include "common/int.h"
-#include "common/shortest_dec.h"
 #include "utils/fmgrprotos.h"
 #include "utils/memutils.h"
 
 #include "algorithms/cycles.h"
 #include "algorithms/rollup.h"
-
-/* The most digits that a numeric has after its point. PostgreSQL rounds a product to these. */
-#define MOST_SCALE 16383
+#include "base/text/decimal.h"
 
 /* The sum of the two. Most totals never need the second. */
 typedef struct Total
@@ -70,16 +67,9 @@ total_as_numeric(const Total *total)
 static Datum
 value_as_numeric(FieldType type, Value value)
 {
-	char digits[DOUBLE_SHORTEST_DECIMAL_LEN];
-
 	if (field_types[type].form == FORM_INTEGER)
 		return NumericGetDatum(int64_to_numeric(value.integer));
-	if (type == FIELD_REAL)
-		value =
-			text_value((Text){digits, float_to_shortest_decimal_buf((float) value.real, digits)});
-	else if (type == FIELD_DOUBLE)
-		value = text_value((Text){digits, double_to_shortest_decimal_buf(value.real, digits)});
-	return value_to_datum(FIELD_NUMERIC, value);
+	return value_to_datum(FIELD_NUMERIC, text_value(value_to_text(type, value)));
 }
 
 static int
@@ -90,18 +80,19 @@ scale_of(Datum number)
 	return DatumGetInt32(DirectFunctionCall1(numeric_scale, number));
 }
 
+/* PostgreSQL would round a product that has too many digits after its point. */
 static Datum
 multiply_exactly(Datum a, Datum b)
 {
-	if (scale_of(a) + scale_of(b) > MOST_SCALE)
+	if (scale_of(a) + scale_of(b) > MAX_FRACTION_DIGITS)
 	{
 		a = DirectFunctionCall1(numeric_trim_scale, a);
 		b = DirectFunctionCall1(numeric_trim_scale, b);
 	}
-	if (scale_of(a) + scale_of(b) > MOST_SCALE)
+	if (scale_of(a) + scale_of(b) > MAX_FRACTION_DIGITS)
 		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 				errmsg("a total needs more than the %d digits that a numeric has after its point",
-					   MOST_SCALE));
+					   MAX_FRACTION_DIGITS));
 	return DirectFunctionCall2(numeric_mul, a, b);
 }
 

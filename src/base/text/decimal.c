@@ -10,10 +10,6 @@
 #include "base/text/decimal.h"
 #include "base/text/lex.h"
 
-/* What numeric can hold, on each side of the point */
-#define MAX_WHOLE_DIGITS 131072
-#define MAX_FRACTION_DIGITS 16383
-
 /* No text has enough digits to bring a larger exponent back into range. */
 #define EXPONENT_CEILING (INT64CONST(1) << 40)
 

@@ -10,6 +10,10 @@
 
 #include "base/text/text.h"
 
+/* What numeric can hold, on each side of the point */
+#define MAX_WHOLE_DIGITS 131072
+#define MAX_FRACTION_DIGITS 16383
+
 /*
  * Returns a new string with no exponent, no plus sign, no needless zero and no
  * minus before zero. A number that numeric cannot hold is an error, and so is

@@ -39,6 +39,15 @@ label_node(Label label)
 	return (NodeId) label.hops_and_node;
 }
 
+/* A label may have the number of a path in the place of a node. Is there one for another path? */
+static inline void
+label_require_number(size_t paths)
+{
+	if (paths == MAX_NODES)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("a search cannot keep more than %d paths", MAX_NODES));
+}
+
 /* Of equal costs, the fewer hops. There is no branch, since none could be predicted. */
 static inline bool
 label_is_better(Label a, Label b)

@@ -110,8 +110,7 @@ push_shares(Ranking *ranking)
 	}
 }
 
-/* Gives each node its new rank, and shares that out. Returns how far the ranks have moved in all.
- */
+/* Gives each node its new rank, and shares that out. Returns how far the ranks moved in all. */
 static double
 settle_ranks(Ranking *ranking)
 {

@@ -72,8 +72,7 @@ reach_from(Retriever *step, NodeId node)
 	return start;
 }
 
-/* A node with no stored edges is a component, and listing those beats looking for each one's fan.
- */
+/* A node with no stored edges is a component. Listing those beats looking for each one's fan. */
 static void
 pass_over_sinks(Partition *partition)
 {

@@ -28,8 +28,7 @@ path_tree_open(const PathSearch *search)
 
 	*tree = (PathTree){methods, *search, budget, nodemap_create(budget, search->weights->universe),
 					   .target = NO_NODE};
-	if (!(search->root_cost <= search->most_cost))
-		tree->search.roots = EMPTY_SET;
+	Assert(search->root_cost <= search->most_cost);
 	methods->open(tree);
 	return tree;
 }

@@ -72,10 +72,9 @@ struct Routes
 	Horizon by_hops; /* has a tree only if the hops are limited, and are not the cost */
 
 	VECTOR(Fork) forks;
-	LabelHeap waiting; /* the forks whose best path is not known, by their bounds */
-	LabelHeap found;   /* the others, by its cost */
-	uint64 hops_tried; /* for the next route */
-	double last_cost;
+	LabelHeap waiting;	/* the forks whose best path is not known, by their bounds */
+	LabelHeap found;	/* the others, by its cost */
+	uint64 hops_tried;	/* for the next route */
 	const Route *given; /* the last, which has not been split yet */
 
 	/* The fork in hand */
@@ -218,9 +217,7 @@ add_fork(Routes *routes, Fork fork)
 {
 	if (fork.first_bound == UNREACHABLE)
 		return;
-	if (routes->forks.count == MAX_NODES)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("a search cannot keep more than %d paths", MAX_NODES));
+	label_require_number(routes->forks.count);
 	vector_push(routes->budget, routes->forks, fork);
 	enqueue(routes, routes->forks.count - 1, fork.first_bound);
 }
@@ -340,10 +337,11 @@ must_search(const Routes *routes)
 const NodePath *
 routes_next(Routes *routes)
 {
+	const Route *last = routes->given;
 	Route *best;
 
-	if (routes->given != NULL)
-		split(routes, routes->given);
+	if (last != NULL)
+		split(routes, last);
 	routes->given = NULL;
 	routes->hops_tried = 0;
 	while (must_search(routes))
@@ -356,6 +354,7 @@ routes_next(Routes *routes)
 	if (routes->found.count == 0)
 		return NULL;
 	routes->given = best = routes->forks.items[~label_node(heap_pop(&routes->found))].best;
-	routes->last_cost = best->path.cost = Max(best->path.cost, routes->last_cost);
+	if (last != NULL)
+		best->path.cost = Max(best->path.cost, last->path.cost);
 	return &best->path;
 }

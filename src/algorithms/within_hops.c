@@ -50,9 +50,7 @@ offer(LimitedTree *tree, Arrival arrival)
 	if (is_as_good(arrival_at(tree, &tree->accepted, arrival.node), arrival) ||
 		is_as_good(arrival_at(tree, &tree->offered, arrival.node), arrival))
 		return;
-	if (tree->arrivals.count == MAX_NODES)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("a search cannot keep more than %d paths", MAX_NODES));
+	label_require_number(tree->arrivals.count);
 	vector_push(tree->base.budget, tree->arrivals, arrival);
 	*nodemap_slot(&tree->offered, arrival.node) = (uint32) tree->arrivals.count;
 	heap_push(tree->base.budget, &tree->heap,

@@ -108,14 +108,11 @@ advance_search(RowSource *self)
 
 /* How far a cost reaches shows only by searching. Past the nearest nodes, it goes on as it grew. */
 static double
-count_within_cost(PathSearch search)
+count_within_cost(const PathSearch *search)
 {
-	double most_cost = search.most_cost;
+	PathTree *tree = path_tree_open(search);
 	double quarter_cost = 0;
-	PathTree *tree;
 
-	search.ties = NULL;
-	tree = path_tree_open(&search);
 	for (int count = 0; count < TRIED_TARGETS; count++)
 	{
 		if (!path_tree_next(tree))
@@ -125,7 +122,8 @@ count_within_cost(PathSearch search)
 	}
 	if (quarter_cost == 0 || quarter_cost == tree->cost)
 		return INFINITY;
-	return TRIED_TARGETS * pow(most_cost / tree->cost, log(4) / log(tree->cost / quarter_cost));
+	return TRIED_TARGETS *
+		   pow(search->most_cost / tree->cost, log(4) / log(tree->cost / quarter_cost));
 }
 
 static Estimate
@@ -153,7 +151,7 @@ estimate_search(RowSource *self, const Bounds *bounds)
 		/* A few of the roots stand for all. */
 		search.roots = nodeset_as_array(self->query.view->budget, search.roots);
 		search.roots = nodeset_borrow(search.roots.nodes, Min(search.roots.count, TRIED_ROOTS));
-		count = fmin(count, count_within_cost(search) * rows->search.roots.count /
+		count = fmin(count, count_within_cost(&search) * rows->search.roots.count /
 								Max(search.roots.count, 1));
 	}
 	count = Min(count, self->nodes[0]->count);

@@ -217,8 +217,7 @@ sieve_word(const End *end, uint64 hash)
 	return &end->sieve[key_home(hash, sieve_words(end))];
 }
 
-/* Can the fan of one end have a key, as it is stored? The sieve is made once it has paid for
- * itself. */
+/* Can the fan of one end have a key, as stored? The sieve is made once it has paid for itself. */
 static bool
 fan_may_have(KeptQuery *query, int which, Text key)
 {

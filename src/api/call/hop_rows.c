@@ -18,6 +18,7 @@ hop_rows_open(HopRows *rows, FunctionCallInfo fcinfo, int vars, const char *weig
 	planner->rewrites &= weight == NULL;
 	*query = arg_query_with(planner, fcinfo, 1, vars, EXPECT_LOOP);
 	rows->base.nodes[0] = nodes_open(query->view, query->plan->source);
+	rows->buffered[0] = rows->buffered[1] = NO_NODE;
 	rows->hops = weights_open(query->runtime, query->plan, weight);
 }
 

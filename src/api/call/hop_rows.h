@@ -20,7 +20,8 @@ typedef struct HopRows
 	Bound wanted;	   /* the nodes that the statement's conditions leave */
 	NodeIterator each; /* over those, or over all, where every node has a row */
 
-	KeyBuffer keys[2]; /* the row's own, and one other */
+	KeyBuffer keys[2];	/* the row's own, and one other */
+	NodeId buffered[2]; /* the nodes whose keys those have */
 	PathArray path;
 } HopRows;
 
@@ -41,16 +42,20 @@ hop_rows_table(const HopRows *rows)
 	return rows->base.nodes[0];
 }
 
-/* For `fill`. NO_NODE gives a null. */
+/* For `fill`. NO_NODE gives a null. Many rows in turn have one parent, or one component. */
 static inline void
 hop_rows_set_key(HopRows *rows, int column, NodeId node, Datum *values, bool *nulls)
 {
+	int which = column > 0;
+
 	if (!rows_want(&rows->base, column))
 		return;
 	nulls[column] = node == NO_NODE;
-	if (node != NO_NODE)
-		values[column] = key_buffer_set(&rows->keys[column > 0], rows->base.context,
-										nodes_key(hop_rows_table(rows), node));
+	if (node != NO_NODE && node != rows->buffered[which])
+		(void) key_buffer_set(&rows->keys[which], rows->base.context,
+							  nodes_key(hop_rows_table(rows), node));
+	rows->buffered[which] = node;
+	values[column] = PointerGetDatum(rows->keys[which].datum);
 }
 
 extern Datum hop_rows_path(HopRows *rows, const NodeList *path);

@@ -32,7 +32,6 @@ typedef struct GroupRows
 {
 	HopRows base;
 	NodeId group;
-	NodeId written_group; /* plus one, whose key the buffer has */
 
 	bool is_strong;
 	Partition partition; /* has no step until it is needed */
@@ -41,19 +40,13 @@ typedef struct GroupRows
 	NodeId *communities; /* NULL until they are needed */
 } GroupRows;
 
-/* Most rows are of one group, whose key is far from theirs. */
 static void
 fill_group(RowSource *self, Datum *values, bool *nulls)
 {
 	GroupRows *rows = (GroupRows *) self;
 
 	hop_rows_set_key(&rows->base, 0, rows->base.node, values, nulls);
-	if (!rows_want(self, 1))
-		return;
-	if (rows->written_group != rows->group + 1)
-		hop_rows_set_key(&rows->base, 1, rows->group, values, nulls);
-	rows->written_group = rows->group + 1;
-	values[1] = PointerGetDatum(rows->base.keys[1].datum);
+	hop_rows_set_key(&rows->base, 1, rows->group, values, nulls);
 }
 
 static void

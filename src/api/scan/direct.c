@@ -47,14 +47,22 @@ direct_attach(Direct *direct, const RowSource *source)
 			: -1;
 }
 
+/* It leaves nothing behind but the value, so an integer can be read in any context. */
 static pg_noinline Datum
 parse_by_input_function(Oid type, Text key)
 {
+	Text converted = text_to_server(key);
+	char *string = pnstrdup(converted.data, converted.length);
 	Oid function;
 	Oid parameter;
+	Datum value;
 
 	getTypeInputInfo(type, &function, &parameter);
-	return OidInputFunctionCall(function, TextDatumGetCString(text_to_datum(key)), parameter, -1);
+	value = OidInputFunctionCall(function, string, parameter, -1);
+	pfree(string);
+	if (converted.data != key.data)
+		pfree(unconstify(char *, converted.data));
+	return value;
 }
 
 static inline Datum

@@ -6,7 +6,6 @@
 
 #include "executor/executor.h"
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "api/scan/direct.h"
 #include "api/scan/totals.h"
@@ -34,7 +33,6 @@ typedef struct Numbers
 	Direct cast;   /* of no type unless they are wanted */
 	uint64 parsed; /* so far */
 	int32 *known;  /* by node, once many have come again. Zero is read anew each time. */
-	MemoryContext scratch;
 } Numbers;
 
 typedef struct TotalsNode
@@ -60,18 +58,13 @@ parse_number(Numbers *numbers, RowSource *source, NodeId node)
 {
 	uint32 universe = source->nodes[numbers->cast.column]->universe;
 	Budget *budget = source->query.view->budget;
-	MemoryContext outer;
 
 	CHECK_FOR_INTERRUPTS();
 	if (++numbers->parsed == universe / 4 && source->methods->bound_columns > 1 &&
 		universe * sizeof(int32) < budget->limit / MEMORY_SHARE &&
 		runtime_has_room(source->query.runtime))
 		numbers->known = budget_alloc0(budget, universe * sizeof(int32));
-	outer = MemoryContextSwitchTo(numbers->scratch);
 	direct_read_key(&numbers->cast, source, node);
-	MemoryContextSwitchTo(outer);
-	if (!numbers->scratch->isReset)
-		MemoryContextReset(numbers->scratch);
 	if (numbers->known != NULL)
 		numbers->known[node] = DatumGetInt32(numbers->cast.value.value);
 	return DatumGetInt32(numbers->cast.value.value);
@@ -252,6 +245,7 @@ next_group(ScanState *node)
 	return ExecStoreVirtualTuple(slot);
 }
 
+/* Not by ExecScan(), which in an UPDATE's recheck would take this node for a pushed-down join. */
 static TupleTableSlot *
 next_row(CustomScanState *node)
 {
@@ -287,9 +281,7 @@ begin_totals(CustomScanState *node, EState *estate, int flags)
 		if (column.kind == TOTAL_GROUP)
 			totals->group_key = (Direct){column.key, column.type};
 		else if (column.key >= 0)
-			totals->numbers[column.key] =
-				(Numbers){{column.key, column.type},
-						  .scratch = node->ss.ps.ps_ExprContext->ecxt_per_tuple_memory};
+			totals->numbers[column.key].cast = (Direct){column.key, column.type};
 	}
 }
 

@@ -472,9 +472,10 @@ begin_scan(CustomScanState *node, EState *estate, int flags)
 		scan->values = lappend(scan->values, ExecInitExpr((Expr *) value, &node->ss.ps));
 	}
 	prepare_columns(scan);
-	scan->parameters = contain_subplans((Node *) plan->custom_exprs)
-						   ? plan->scan.plan.allParam
-						   : pull_paramids((Expr *) plan->custom_exprs);
+	if ((flags & EXEC_FLAG_BACKWARD) || scan->methods->starts_once)
+		scan->parameters = contain_subplans((Node *) plan->custom_exprs)
+							   ? plan->scan.plan.allParam
+							   : pull_paramids((Expr *) plan->custom_exprs);
 	if ((flags & EXEC_FLAG_BACKWARD) || will_repeat_rows(scan, flags))
 	{
 		scan->passed = tuplestore_begin_heap(true, false, work_mem);

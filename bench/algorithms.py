@@ -12,7 +12,7 @@ from statistics import geometric_mean
 from typing import Any
 
 from bench import data
-from bench.paths import PAIRS, ROUTES
+from bench.paths import choose_airports
 from bench.peers.engines import has_pgrouting
 from bench.report import Report
 from bench.timing import connect_for_sql, median_of_runs, warm
@@ -125,11 +125,8 @@ def within_cost(call: str, edges: str, source: int, cost: int) -> tuple[str, str
 
 
 def measure_routes(report: Report, connection: Connection) -> None:
-    connection.execute(ROUTES)
+    pairs = choose_airports(connection)
     legs = "SELECT row_number() OVER () AS id, * FROM leg"
-    pairs = connection.execute(f"""
-        SELECT s.code, t.code, s.id, t.id FROM port s, port t WHERE s.code = 'AUS'
-        ORDER BY t.code <> 'WLG', md5(t.code) LIMIT {PAIRS}""").fetchall()
     compare_with_pgrouting(report, connection, "ten best air routes", [
         best_routes(f"graph_paths('routes', 'route', '{a}', '{b}', weight => 'miles')", legs, *ids)
         for a, b, *ids in pairs], 20)

@@ -19,6 +19,14 @@ ROUTES = """
     FROM routes.route JOIN port s ON s.code = source JOIN port t ON t.code = target"""
 
 
+def choose_airports(connection: Connection) -> list[tuple[Any, ...]]:
+    """Makes the table `leg`, and returns pairs of airports by their codes and their numbers."""
+    connection.execute(ROUTES)
+    return connection.execute(f"""
+        SELECT s.code, t.code, s.id, t.id FROM port s, port t WHERE s.code = 'AUS'
+        ORDER BY t.code <> 'WLG', md5(t.code) LIMIT {PAIRS}""").fetchall()
+
+
 def compare(report: Report, connection: Connection, name: str, call: str, edges: str,
             pairs: list[tuple[Any, ...]], target: int) -> None:
     ours, theirs = [], []
@@ -53,10 +61,7 @@ def measure(server: Server, report: Report) -> None:
                 "graph_shortest_path('gnutella', 'link', '{}', '{}')",
                 "SELECT 1 AS id, source, target, 1 AS cost FROM gnutella.link", pairs, 100)
 
-        connection.execute(ROUTES)
-        pairs = connection.execute(f"""
-            SELECT s.code, t.code, s.id, t.id FROM port s, port t WHERE s.code = 'AUS'
-            ORDER BY t.code <> 'WLG', md5(t.code) LIMIT {PAIRS}""").fetchall()
+        pairs = choose_airports(connection)
         compare(report, connection, "routes by miles",
                 "graph_shortest_path('routes', 'route', '{}', '{}', weight => 'miles')",
                 "SELECT 1 AS id, * FROM leg", pairs, 20)
